@@ -1,0 +1,1 @@
+"""The random sections. Every `Family` in a module of this package takes part."""
