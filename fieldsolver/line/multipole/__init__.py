@@ -7,6 +7,6 @@ settle. One solver serves the electric potential and the axial vector potential.
 The section:      circles, bodies, conductors, section; and scope, for what is left to the mesh
 One body:         physics, radial, layers
 Between bodies:   harmonics, plane, scattering, skeleton, cavity
-The matrices:     converge, residual, cost, matrices, impedance
+The matrices:     converge, residual, cost, matrices, impedance, admittance, sweep
 What follows:     waves, series, fields, peaks, energy, losses
 """

@@ -7,10 +7,9 @@ from functools import partial
 import numpy as np
 
 from fieldsolver.constants import MU0
-from fieldsolver.line.eddy_error import Checkpoints
 from fieldsolver.line.multipole.cavity import Resolution
 from fieldsolver.line.multipole.conductors import Conductors
-from fieldsolver.line.multipole.converge import Converged, Goal, converge
+from fieldsolver.line.multipole.converge import Converged, Goal
 from fieldsolver.line.multipole.matrices import (
     ROUNDING,
     Matrices,
@@ -19,42 +18,16 @@ from fieldsolver.line.multipole.matrices import (
     rounding_of,
 )
 from fieldsolver.line.multipole.section import WireSection
+from fieldsolver.line.multipole.sweep import converge_sweep
 from fieldsolver.line.rlgc import largest_entries
-from fieldsolver.progress import within
 
-_LONG_SWEEP = 1.5  # frequencies for each checkpoint, from which those alone choose the harmonics
 _TINY = np.finfo(float).tiny
 
 
 def solve_series(section: WireSection, frequencies: np.ndarray, goal: Goal) -> Converged[Matrices]:
-    """R and L, with the screens' transfer impedances. In a long sweep, checkpoints choose the harmonics."""
-    checkpoints = Checkpoints(frequencies)
-    is_long = len(frequencies) > _LONG_SWEEP * len(checkpoints.rows)
-    checked = frequencies[checkpoints.rows] if is_long else frequencies
-    share = Goal(tol=goal.tol, seconds=goal.seconds * len(checked) / len(frequencies))
-    solve = partial(_series, section, checked)
-    solved = converge(section.root, section.magnetic_at(checked), share, solve, "resistance")
-    if not is_long:
-        return solved
-    is_between = np.isin(np.arange(len(frequencies)), checkpoints.rows, invert=True)
-    with within("resistance"):
-        between = _series(section, frequencies[is_between], solved.resolution)
-    answer = _joined(solved.answer, between, np.r_[checkpoints.rows, np.flatnonzero(is_between)])
-    errors = np.maximum(checkpoints.spread(solved.errors), np.minimum(answer.rounding.max(axis=0), 1))
-    return Converged(answer=answer, resolution=solved.resolution, errors=errors)
-
-
-def _joined(first: Matrices, second: Matrices, rows: np.ndarray) -> Matrices:
-    """Two parts of a sweep, whose cases in turn belong in these rows."""
-
-    def join(*parts: np.ndarray) -> np.ndarray:
-        return np.concatenate(parts)[np.argsort(rows)]
-
-    assert first.transfers and second.transfers
-    return Matrices(
-        matrices=tuple(map(join, first.matrices, second.matrices)),
-        rounding=join(first.rounding.T, second.rounding.T).T,
-        transfers=Transfers(*map(join, first.transfers, second.transfers)),
+    solve, physics_at = partial(_series, section), section.magnetic_at
+    return converge_sweep(
+        section.root, frequencies, goal, physics_at=physics_at, solve=solve, label="resistance"
     )
 
 

@@ -14,7 +14,6 @@ from scipy.linalg.lapack import dpotrf, dpotri
 
 from fieldsolver.constants import EPS0, MU0
 from fieldsolver.errors import SolveError
-from fieldsolver.line.admittance import shunt_matrices, without_zero
 from fieldsolver.line.multipole.cavity import Resolution, TreeSolver
 from fieldsolver.line.multipole.conductors import Bonded
 from fieldsolver.line.multipole.converge import (
@@ -144,7 +143,7 @@ def _solve_statics_together(section: WireSection, goal: Goal) -> Statics:
 
 
 def _capacitance(section: WireSection, trace: Trace) -> Matrices:
-    energy, rounding = _energy_matrices(section, trace.bonded.potential[:1])
+    energy, rounding = energy_matrices(section, trace.bonded.potential[:1])
     energy *= EPS0
     return Matrices(matrices=(energy,), rounding=rounding[1:], trace=trace)
 
@@ -154,23 +153,6 @@ def _inductance(section: WireSection, potential: np.ndarray) -> Matrices:
     rounding = rounding_of(section, potential) / largest_entries(loops)
     loops *= MU0 / (2 * np.pi)
     return Matrices(matrices=(loops,), rounding=rounding[None])
-
-
-def solve_shunt(section: WireSection, frequencies: np.ndarray, goal: Goal) -> Converged[Matrices]:
-    """G and C. One solve serves all frequencies unless a permittivity depends on them."""
-    media = section.dielectrics
-    solved_at = without_zero(frequencies, media)
-    varies = any(medium.sigma or medium.is_dispersive for medium in media)
-    physics = Electric(solved_at if varies else solved_at[:1])
-
-    def solve(resolution: Resolution) -> Matrices:
-        energy, rounding = _energy_matrices(section, potential_coefficients(section, physics, resolution))
-        every = np.broadcast_to(energy, (len(solved_at), *energy.shape[1:]))
-        shunt = shunt_matrices(every, solved_at, frequencies, media)
-        of_both = np.broadcast_to(rounding, (2, len(solved_at)))
-        return Matrices(matrices=shunt, rounding=of_both[:, : len(frequencies)])
-
-    return converge(section.root, physics, goal, solve, "conductance")
 
 
 def potential_coefficients(section: WireSection, physics: Physics, resolution: Resolution) -> np.ndarray:
@@ -190,7 +172,7 @@ def rounding_of(section: WireSection, potential: np.ndarray) -> np.ndarray:
     return ROUNDING * section.thinness * largest_entries(potential)
 
 
-def _energy_matrices(section: WireSection, potential: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def energy_matrices(section: WireSection, potential: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """2 pi P^-1 of the signals, and the relative rounding of its imaginary and of its real part."""
     loops = section.conductors.against_ground(potential)
     inverse = np.linalg.inv(loops) if np.iscomplexobj(loops) else _definite_inverse(loops[0])[None]

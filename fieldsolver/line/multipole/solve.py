@@ -6,6 +6,7 @@ import numpy as np
 
 from fieldsolver.constants import EPS0
 from fieldsolver.fem.adapt import tolerance_warnings
+from fieldsolver.line.multipole.admittance import solve_shunt
 from fieldsolver.line.multipole.bodies import build_tree
 from fieldsolver.line.multipole.circles import find_circles
 from fieldsolver.line.multipole.conductors import Conductors
@@ -13,7 +14,7 @@ from fieldsolver.line.multipole.converge import Converged, Goal
 from fieldsolver.line.multipole.energy import energy_shares
 from fieldsolver.line.multipole.fields import MultipoleFields
 from fieldsolver.line.multipole.impedance import solve_series
-from fieldsolver.line.multipole.matrices import Matrices, solve_shunt, solve_statics
+from fieldsolver.line.multipole.matrices import Matrices, solve_statics
 from fieldsolver.line.multipole.peaks import peaks_of
 from fieldsolver.line.multipole.scope import check_axial_currents, check_frequencies, check_layout
 from fieldsolver.line.multipole.section import WireSection
