@@ -191,7 +191,7 @@ class _RationalKrylovSpace:
     def grow(self) -> None:
         """Add a block at each shift that still brings new directions."""
         system, basis = self._system, self._arnoldi
-        report(f"resistance: {basis.count} basis vectors")
+        report(f"eddy currents: reduced model, {basis.count} vectors so far")
         old_count, widths = basis.count, []
         for inverse, loads in zip(self._inverses, self._next_loads, strict=True):
             before = basis.count

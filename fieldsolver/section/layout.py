@@ -158,4 +158,8 @@ class Layout:
         """A point in metres as the user would write it."""
         # Adding zero turns -0.0 into 0.0.
         x, y = (round(value / self.unit_length, _PLACE_DECIMALS) + 0.0 for value in (point.real, point.imag))
-        return f"({x:.{digits}g}, {y:.{digits}g}) {self.unit}"
+        # Whole units are never rounded away: 1013 mm is not 1.01e+03 mm.
+        across, up = (
+            f"{value:.0f}" if abs(value) >= 10 ** (digits - 1) else f"{value:.{digits}g}" for value in (x, y)
+        )
+        return f"({across}, {up}) {self.unit}"

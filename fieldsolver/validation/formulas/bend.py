@@ -65,7 +65,9 @@ def jouguet_angle(frequency: Real, radius: float) -> Real:
     Approximate. Range: as `jouguet_coupling`, in a bare tube whose loss parts the two by far less than c.
     """
     require_rising(radius=radius)
-    return np.pi * circular_guide.root("TE01") * c / (np.sqrt(2) * angular(frequency) * radius)
+    ka, root = angular(frequency) * radius / c, circular_guide.root("TE01")
+    require(ka > root, "the mode is cut off")
+    return np.pi * root / (np.sqrt(2) * ka)
 
 
 def coupled_propagation_constants(first: Complex, second: Complex, coupling: Real) -> tuple[Complex, Complex]:

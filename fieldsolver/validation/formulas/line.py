@@ -24,6 +24,8 @@ __all__ = [
     "forward_echo",
 ]
 
+_NOT_GAMMA = "attenuation must be real: give alpha, the real part of gamma"
+
 
 class LineParameters(NamedTuple):
     """R, L, G and C per metre."""
@@ -149,6 +151,7 @@ def repeater_span(attenuation: Real, gain_db: Real) -> Real:
 
     Exact, Example 2, which prints 64 km for 16.2 km. Range: matched ends; no budget for noise or dispersion.
     """
+    require(np.isreal(attenuation), _NOT_GAMMA)
     require_positive(attenuation=attenuation, gain_db=gain_db)
     return gain_db / (decibels(np.e) * attenuation)
 
@@ -163,6 +166,7 @@ def forward_echo(attenuation: Real, spacing: Real, count: int, rms_reflection: R
     Approximate, (4.43). Range: independent reflections of zero mean; count rms_reflection^2 <= 0.1.
     """
     require_positive(spacing=spacing)
+    require(np.isreal(attenuation), _NOT_GAMMA)
     require(np.greater_equal(attenuation, 0), "attenuation must not be negative")
     require(count >= 0 and count == int(count), "count must be a whole number")
     warn_unless(count * np.square(rms_reflection) <= 0.1, "the echo needs count rms_reflection^2 <= 0.1")

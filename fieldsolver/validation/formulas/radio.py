@@ -55,6 +55,7 @@ def end_voltages(
     Approximate, section 17.3. Range: as `field_along_route`.
     """
     require_positive(length=length, separation=separation)
+    require(np.ndim(gamma) == 0, "gamma must be one number: that of one wave at this frequency")
     require(gamma.real >= 0, "gamma must not have a negative real part")
     panels = length * (2 * np.pi * abs(frequency) / c + abs(gamma) + 2 / separation)
     require(panels <= _MOST_PANELS, "the route is too long for its wavelength or separation; units are SI")

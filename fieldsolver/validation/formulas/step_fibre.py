@@ -107,7 +107,8 @@ def _solve_for_w(mismatch: Callable[[float, float], float], v: float, low_u: flo
         return mismatch(np.sqrt(v**2 - w**2), w)
 
     low, high = (np.log(max(v**2 - u**2, _SMALLEST_W**2)) / 2 for u in (high_u, low_u))
-    if high_u >= v and np.sign(in_logarithm(low)) == np.sign(in_logarithm(high)):
+    if np.sign(in_logarithm(low)) == np.sign(in_logarithm(high)):
+        require(high_u >= v, f"the mode cannot be resolved at V = {v:.3g}; units are SI")
         return _SMALLEST_W
     return np.exp(brentq(in_logarithm, low, high, xtol=1e-15))
 

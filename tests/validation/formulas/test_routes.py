@@ -9,7 +9,7 @@ from scipy.integrate import quad
 
 from fieldsolver.validation import formulas, manual
 from fieldsolver.validation.chapters import CHAPTERS
-from fieldsolver.validation.formulas import lens_guide, lightning, line, radio, splice
+from fieldsolver.validation.formulas import bend, lens_guide, lightning, line, radio, splice
 from fieldsolver.validation.report import Report
 from fieldsolver.validation.suite import CASES
 
@@ -69,3 +69,19 @@ def test_the_table_of_chapters_names_what_exists():
         for name in chapter.formulas.split():
             importlib.import_module(f"{formulas.__name__}.{name}")
     assert "| 17. Lightning and radio stations | `lightning`, `radio` |" in manual.manual_page(Report(()))
+
+
+SLIPS = [
+    ("real part of gamma", line.repeater_span, 1e-4 + 4e-3j, 40),
+    ("real part of gamma", line.forward_echo, 1e-4 + 4e-3j, 100, 40, 0.005),
+    ("one number", radio.end_voltages, 2e5, 1e5, 0.01, 20e3, np.array([1e-4 + 4e-3j]), 10e3),
+    ("units are SI", splice.loss_db, 1.55e-6, (4.1, 1.4504, 1.4447), FIBRE),
+    ("cut off", bend.jouguet_angle, 1e9, 0.03),
+]
+
+
+@pytest.mark.parametrize("case", SLIPS, ids=lambda case: case[1].__name__)
+def test_a_likely_slip_is_refused_with_its_cause(case):
+    message, function, *arguments = case
+    with pytest.raises(ValueError, match=message):
+        function(*arguments)
