@@ -41,7 +41,7 @@ class Twin:
     shift: tuple[float, float] = (0.0, 0.0)
 
     def of(self, section: fs.Section) -> fs.Section:
-        keys = _scaled(section.to_dict(), self.scale)
+        keys = scaled(section.to_dict(), self.scale)
         keys["shapes"] = [
             {"type": "group", "center": self.shift, "angle": self.angle, "shapes": keys["shapes"]}
         ]
@@ -87,9 +87,10 @@ def _tables(value: Any) -> Iterator[Keys]:
             yield from _tables(item)
 
 
-def _scaled(value: Any, scale: float, power: int = 0) -> Any:
+def scaled(value: Any, scale: float, power: int = 0) -> Any:
+    """Keys at any depth, each multiplied by its power of the scale."""
     if isinstance(value, dict):
-        return {key: _scaled(item, scale, _POWERS.get(key, 0)) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_scaled(item, scale, power) for item in value]
+        return {key: scaled(item, scale, _POWERS.get(key, 0)) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [scaled(item, scale, power) for item in value]
     return value * scale**power if power else value

@@ -1,0 +1,55 @@
+"""Cables of round wires: the multipoles against the mesh, and against themselves on a twin."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from numpy.random import Generator
+
+from fieldsolver.validation.checks import Check
+from trials.family import family
+from trials.lines.chance import lossy_stock, one_of, spread, static_stock
+from trials.lines.checks import Job, against_other_method, against_twin
+from trials.lines.wires import cable
+
+
+@family("line", "other method", sections=400)
+def wires_both_ways(random: Generator) -> Iterator[Check]:
+    """Statics of bare, hollow and floating wires and touching coats, in a tube, over a plane or alone."""
+    section = cable(static_stock(random), int(random.integers(1, 5)))
+    return against_other_method(
+        Job(section, spread(random, 1e-6, 1e-2), None, one_of(random, "mesh", "multipole"))
+    )
+
+
+@family("line", "other method", sections=60)
+def lossy_wires_both_ways(random: Generator) -> Iterator[Check]:
+    """Sweeps of such wires, plated, rough, magnetic or superconducting, in lossy coats."""
+    stock = lossy_stock(random, roughness=0.1)
+    section = cable(stock, int(random.integers(1, 3)))
+    return against_other_method(Job(section, spread(random, 1e-5, 1e-2), stock.sweep(has_dc=False)))
+
+
+@family("line", "twin", sections=1000)
+def wires_by_multipoles(random: Generator) -> Iterator[Check]:
+    """Statics of up to six such wires, by the multipoles."""
+    stock = static_stock(random)
+    section = cable(stock, int(random.integers(1, 7)))
+    return against_twin(random, Job(section, spread(random, 1e-7, 1e-2), None, "multipole"), stock.size)
+
+
+@family("line", "twin", sections=400)
+def lossy_wires_by_multipoles(random: Generator) -> Iterator[Check]:
+    """Sweeps of up to three such wires, by the multipoles."""
+    stock = lossy_stock(random, roughness=0.2)
+    section = cable(stock, int(random.integers(1, 4)))
+    job = Job(section, spread(random, 1e-6, 1e-2), stock.sweep(has_dc=False), "multipole")
+    return against_twin(random, job, stock.size)
+
+
+@family("line", "twin", sections=30)
+def many_wires(random: Generator) -> Iterator[Check]:
+    """Statics of 30 to 60 such wires, by the method that `auto` picks."""
+    stock = static_stock(random)
+    section = cable(stock, int(random.integers(30, 61)))
+    return against_twin(random, Job(section, spread(random, 1e-3, 1e-2), None, "auto"), stock.size)

@@ -1,0 +1,114 @@
+"""A solved line against an exact answer, another line or its twin, and against what every result promises."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+import fieldsolver as fs
+from fieldsolver.validation.case import unwarned
+from fieldsolver.validation.cases._matching import hertz
+from fieldsolver.validation.checks import Check, at_most, exact
+from trials.twins import random_twin
+
+UNITS = {"R": "ohm/m", "L": "H/m", "G": "S/m", "C": "F/m"}
+_ROUNDING = 1e-10  # of a matrix's largest entry, in its symmetry and its eigenvalues
+_LEAST_LOSS = 1e-12  # G is not resolved below this share of omega C
+_TIGHTER = 30  # a reference's tolerance, against that of the line on trial
+
+
+@dataclass(frozen=True)
+class Job:
+    """A section, and the arguments of `solve_line`."""
+
+    section: fs.Section
+    tol: float
+    frequency: Any = None
+    method: Any = "mesh"
+    full_wave: bool = False
+
+    def solve(self) -> fs.LineResult:
+        options = {"tol": self.tol, "method": self.method, "full_wave": self.full_wave}
+        return unwarned(fs.solve_line(self.section, self.frequency, **options))
+
+
+def promises(line: fs.LineResult, job: Job) -> Iterator[Check]:
+    """A missed tolerance is warned of, and the matrices are symmetric and passive."""
+    if not any("was not reached" in warning for warning in line.warnings):
+        yield at_most("stated error with no warning", line.error.max(initial=line.static.error), job.tol)
+    matrices = [(f"static {name}", getattr(line.static, name), 0.0) for name in "CL"]
+    for k, frequency in enumerate(line.frequency):
+        slack = line.error[k] if job.full_wave else 0.0
+        matrices += [(f"{name} at {hertz(frequency)}", getattr(line, name)[k], slack) for name in UNITS]
+    for name, matrix, slack in matrices:
+        if (largest := np.abs(matrix).max()) > 0:  # neither zero nor endless
+            gain = max(-np.linalg.eigvalsh(matrix)[0], np.abs(matrix - matrix.T).max())
+            yield at_most(f"gain or asymmetry of {name}", gain / largest, slack + _ROUNDING)
+
+
+def against_statics(job: Job, capacitance: Any, inductance: Any, error: float = 1e-12) -> Iterator[Check]:
+    line = job.solve()
+    yield from promises(line, job)
+    yield exact("static C", "F/m", line.static.C, capacitance, line.static.error, error)
+    yield exact("static L", "H/m", line.static.L, inductance, line.static.error, error)
+
+
+def against_matrices(line: fs.LineResult, wanted: dict[str, Any], errors: Any) -> Iterator[Check]:
+    """`wanted` has R, L, G and C by frequency, and `errors` their own relative error."""
+    errors = np.broadcast_to(errors, line.frequency.shape)
+    for k, frequency in enumerate(line.frequency):
+        for name, unit in UNITS.items():
+            found, reference, error = getattr(line, name)[k], wanted[name][k], errors[k]
+            if frequency == 0 and np.isnan(found).all() and np.isnan(reference).all():
+                continue  # the current spreads without end
+            if name == "G" and np.any(reference):
+                error += _LEAST_LOSS * 2 * np.pi * frequency * line.C[k].max() / np.abs(reference).max()
+            yield exact(f"{name} at {hertz(frequency)}", unit, found, reference, line.error[k], error)
+
+
+def against_line(line: fs.LineResult, other: fs.LineResult, scale: float = 1.0) -> Iterator[Check]:
+    """The other's section is `scale` times as large."""
+    for name in "CL":
+        found, wanted = getattr(line.static, name), getattr(other.static, name)
+        yield exact(f"static {name}", UNITS[name], found, wanted, line.static.error, other.static.error)
+    matrices = {"R": other.R * scale, "L": other.L, "G": other.G * scale, "C": other.C}
+    yield from against_matrices(line, matrices, other.error)
+    for name in line.screens.keys() & other.screens.keys():
+        screen, reference = line.screens[name], other.screens[name]
+        for k in np.flatnonzero(screen.error + reference.error < 1):
+            yield exact(
+                f"transfer impedance of {name} at {hertz(line.frequency[k])}",
+                "ohm/m",
+                screen.transfer_impedance[k],
+                reference.transfer_impedance[k] * scale,
+                screen.error[k],
+                reference.error[k],
+            )
+
+
+def against_other_method(job: Job) -> Iterator[Check]:
+    method = "multipole" if job.method == "mesh" else "mesh"
+    second = Job(job.section, job.tol / _TIGHTER, job.frequency, method)
+    line, other = job.solve(), second.solve()
+    yield from promises(line, job)
+    yield from promises(other, second)
+    yield from against_line(line, other)
+
+
+def twin_of(random: Generator, job: Job, size: float) -> tuple[Job, float]:
+    """The same job on the section's twin at a tighter tolerance, and the twin's scale."""
+    twin = random_twin(random, job.section, size)
+    frequency = None if job.frequency is None else twin.frequency(job.frequency)
+    return Job(twin.of(job.section), job.tol / _TIGHTER, frequency, job.method, job.full_wave), twin.scale
+
+
+def against_twin(random: Generator, job: Job, size: float) -> Iterator[Check]:
+    second, scale = twin_of(random, job, size)
+    line, other = job.solve(), second.solve()
+    yield from promises(line, job)
+    yield from promises(other, second)
+    yield from against_line(line, other, scale)
