@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -42,6 +42,14 @@ class Wall:
     def squares(self) -> np.ndarray:
         """n^2 at each edge."""
         return self.eps.max(axis=0) * self.mu
+
+    def lighter_than(self, square: float) -> Wall | None:
+        """The edges whose n^2 is below this, if any."""
+        if not (kept := self.squares < square).any():
+            return None
+        along = {name: getattr(self, name)[kept] for name in ("starts", "elements", "lengths", "mu")}
+        level = self.level if self.level < square else self.squares[kept].max()
+        return replace(self, **along, reference=self.reference[:, kept], eps=self.eps[:, kept], level=level)
 
 
 def reached_walls(layout: Layout, mesh: Mesh, request: ModeRequest) -> list[Wall]:

@@ -5,7 +5,8 @@ Moving a wall outwards by dn changes beta by Slater's formula, for a mode of pow
     d(beta) / dn = omega / (4 P) int (mu |H|^2 - eps |E|^2) dl,    up to its sign.
 
 Where the field dies towards the wall as exp(-q n), taking the wall away changes beta by that over 2 q.
-A wall towards which it does not die is meant: it is a mirror line, or it does the guiding.
+A wall towards which it does not die is meant: it is a mirror line, or it does the guiding. But a core's
+mode may be clear of the walls though a denser substrate meets them. It then dies along their lighter parts.
 """
 
 from __future__ import annotations
@@ -17,13 +18,14 @@ from fieldsolver.fem.field import layout_of, parts_of
 from fieldsolver.mesh.mesh import Mesh
 from fieldsolver.modes.bend_walls import arc_at, is_outer, mirror_warnings, whispering_warnings
 from fieldsolver.modes.box_walls import Wall, dies_towards, reached_walls
-from fieldsolver.modes.mode import Mode, is_of_line
+from fieldsolver.modes.mode import Mode, first_few, is_of_line
 from fieldsolver.modes.request import ModeRequest
 from fieldsolver.modes.window import IndexProfile
 from fieldsolver.section.layout import SIDES, Layout
 from fieldsolver.tables import engineering
 
 _SURELY_GUIDED = 1.5  # modes by Weyl's law, V^2 / 2: such a core holds most of its first mode
+_CLEAR = 0.1  # of the least energy density that a pipe's mode leaves on its walls
 _MEND = "Move it out, or open that side with inf. If it is real metal or a mirror line, all is well."
 _MEND_INSIDE = "Move it out, or open that side with inf. It is no mirror line, but may be real metal."
 _MEND_OUTSIDE = (
@@ -45,13 +47,26 @@ def wall_warnings(request: ModeRequest, modes: list[Mode]) -> list[str]:
 
 
 def _tail_warnings(request: ModeRequest, modes: list[Mode], walls: list[Wall]) -> list[str]:
-    """Of the mode and the wall with the largest change, if that is above the tolerance."""
     mesh, at = parts_of(modes[0].field)[0].mesh, engineering(request.frequency, "Hz")
     if request.near is None and walls and _is_squeezed_out(mesh, walls, modes[0]):
         return [
             f"The [boundary] is so near the core that at {at} no mode is slower than light in the cladding: "
             "these are modes of the box. If its walls are not real, move them out or open them with inf."
         ]
+    return _cut_warnings(request, modes, walls, at) + _leak_warnings(modes, walls)
+
+
+def _leak_warnings(modes: list[Mode], walls: list[Wall]) -> list[str]:
+    if not (leaking := [mode.label for mode in modes if _is_over_substrate(mode, walls)]):
+        return []
+    return [
+        f"The [boundary] sends back what {first_few(leaking)} would leak into the denser layer at its "
+        "walls, so that loss is left out. If they are not real, remove them and make the layer unbounded."
+    ]
+
+
+def _cut_warnings(request: ModeRequest, modes: list[Mode], walls: list[Wall], at: str) -> list[str]:
+    """Of the mode and the wall with the largest change, if that is above the tolerance."""
     changes = [(_change(mode, wall), mode, wall) for mode in modes for wall in _walls_in_tail(mode, walls)]
     changes = [each for each in changes if each[0] > max(request.tol, each[1].error)]
     if not changes:
@@ -71,10 +86,43 @@ def _mend(layout: Layout, wall: Wall) -> str:
 
 def _walls_in_tail(mode: Mode, walls: list[Wall]) -> list[Wall]:
     """None where the mode runs between two facing walls: the box is then a loaded pipe."""
-    guiding = {wall.side for wall in walls if not dies_towards(mode, wall.level * arc_at(mode, wall) ** 2)}
-    if guiding >= set(SIDES[:2]) or guiding >= set(SIDES[2:]):
-        return []
-    return [wall for wall in walls if wall.side not in guiding]
+    if _is_over_substrate(mode, walls):
+        return [part for wall in walls if (part := wall.lighter_than((mode.n_eff / arc_at(mode, wall)) ** 2))]
+    return [] if _facing_walls(mode, walls) else [wall for wall in walls if not _is_denser(wall, mode)]
+
+
+def _is_denser(wall: Wall, mode: Mode) -> bool:
+    return not dies_towards(mode, wall.level * arc_at(mode, wall) ** 2)
+
+
+def _facing_walls(mode: Mode, walls: list[Wall]) -> list[tuple[Wall, Wall]]:
+    """The pairs between which the mode could run."""
+    denser = {wall.side: wall for wall in walls if _is_denser(wall, mode)}
+    return [
+        (denser[one], denser[other]) for one, other in (SIDES[:2], SIDES[2:]) if {one, other} <= {*denser}
+    ]
+
+
+def _is_over_substrate(mode: Mode, walls: list[Wall]) -> bool:
+    """Whether it could run between facing walls, and yet a core in a lighter cladding holds it off them."""
+    pairs = _facing_walls(mode, walls)
+    is_clad = any(dies_towards(mode, wall.squares.min() * arc_at(mode, wall) ** 2) for wall in walls)
+    return bool(pairs) and is_clad and all(_is_clear_of(mode, pair) for pair in pairs)
+
+
+def _is_clear_of(mode: Mode, facing: tuple[Wall, Wall]) -> bool:
+    """A wave that runs between two walls leaves on them at least (k_x / k)^2 of its mean energy density."""
+    width = abs(facing[1].place - facing[0].place)
+    mean = mode.group_index / C0 / width  # a mode of 1 W stores n_g / c in each metre
+    on_walls = sum((sum(_energy_densities(mode, wall)) * wall.lengths).sum() for wall in facing) / 2
+    return bool(on_walls < _CLEAR * mean * min(np.pi / (width * mode.beta), 1) ** 2)
+
+
+def _energy_densities(mode: Mode, wall: Wall) -> tuple[np.ndarray, np.ndarray]:
+    """Electric and magnetic, as means over time."""
+    values = parts_of(mode.field)[0].values(wall.elements, wall.reference)
+    electric = EPS0 / 4 * (wall.eps[..., None] * np.abs(values["E"]) ** 2).sum(axis=0)
+    return electric, MU0 / 4 * wall.mu[:, None] * (np.abs(values["H"]) ** 2).sum(axis=0)
 
 
 def _is_squeezed_out(mesh: Mesh, walls: list[Wall], first: Mode) -> bool:
@@ -87,10 +135,8 @@ def _is_squeezed_out(mesh: Mesh, walls: list[Wall], first: Mode) -> bool:
 
 def _change(mode: Mode, wall: Wall) -> float:
     """Of beta, relative. The mode carries 1 W."""
-    values, omega = parts_of(mode.field)[0].values(wall.elements, wall.reference), 2 * np.pi * mode.frequency
-    electric = EPS0 * (wall.eps[..., None] * np.abs(values["E"]) ** 2).sum(axis=0)
-    magnetic = MU0 * wall.mu[:, None] * (np.abs(values["H"]) ** 2).sum(axis=0)
-    slope = omega / 4 * (np.abs(magnetic - electric) * wall.lengths).sum()
+    (electric, magnetic), omega = _energy_densities(mode, wall), 2 * np.pi * mode.frequency
+    slope = omega * (np.abs(magnetic - electric) * wall.lengths).sum()
     arc = arc_at(mode, wall)
     decay_rate = omega / C0 * np.sqrt((mode.n_eff / arc) ** 2 - wall.level)
     return float(slope * arc / (2 * decay_rate * mode.beta))

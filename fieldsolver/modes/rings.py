@@ -7,6 +7,8 @@ Lengths are in metres, and `size` is the section's half size.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from fieldsolver.mesh.mesh import Region
@@ -18,6 +20,7 @@ from fieldsolver.modes.request import ModeRequest
 from fieldsolver.modes.skin import complex_depth, conducts, light_depth, skin_depth
 from fieldsolver.modes.window import index_squared
 from fieldsolver.section.layout import Layout
+from fieldsolver.tables import engineering
 
 MOST_WAVELENGTHS = 5000  # across the section
 FEWEST_WAVELENGTHS = 1e-9
@@ -27,6 +30,7 @@ _FRAME = 1.2  # half sizes: about where the rings begin
 _RATIO, _GROWTH = 2.0, 1.3
 _LEAST_REACH, _MOST_REACH = 300, 1e11  # half sizes; beyond, coordinates run out of digits
 _NEAR_CUTOFF = 1e-6  # of the contrast: however loose the tolerance, a mode this close to cutoff is held
+_TAIL_DECAY_LENGTHS = 2  # a wall so far out leaves a mode guided
 _PLASMON_CONTRAST = 0.02  # of the cladding's n^2: about what gold adds to it in the near infrared
 _NO_CONTRAST = 1e-12  # in n^2
 
@@ -95,6 +99,20 @@ def _channel_width(layout: Layout) -> float:
     return min(right - left, top - bottom)
 
 
+def channel_notes(layout: Layout, request: ModeRequest) -> Iterator[str]:
+    """If the rings between facing walls may end within the tail of a mode over `tol` above cutoff."""
+    if not layout.walls or not layout.walls.open:
+        return
+    reach = _MOST_CHANNEL_RINGS * _CHANNEL_ASPECT * _channel_width(layout)
+    above_cutoff = (_TAIL_DECAY_LENGTHS / (request.k * reach)) ** 2  # in n_eff^2
+    if above_cutoff / 2 > request.tol:
+        yield (
+            f"Between the facing walls, open space ends after {engineering(reach, 'm', 2)}. So at "
+            f"{engineering(request.frequency, 'Hz')} a weakly guided mode may be missed. "
+            "If the field is the same from wall to wall, set them further apart."
+        )
+
+
 def pml_absorption(around: Surroundings, request: ModeRequest) -> float:
     """Distances in the rings become (1 - j absorption) times as long."""
     if request.line:
@@ -151,7 +169,7 @@ def _longest_tail(layout: Layout, around: Surroundings, request: ModeRequest, si
         contrast = max(contrast, _PLASMON_CONTRAST * around.slowest)
     if contrast <= _NO_CONTRAST:
         return _LEAST_REACH * size
-    reach = np.sqrt(1 / min(request.tol, _NEAR_CUTOFF)) * 2 / (k * np.sqrt(contrast))
+    reach = np.sqrt(1 / min(request.tol, _NEAR_CUTOFF)) * _TAIL_DECAY_LENGTHS / (k * np.sqrt(contrast))
     return min(max(reach, _LEAST_REACH * size), _MOST_REACH * size)
 
 

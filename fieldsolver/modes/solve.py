@@ -35,6 +35,7 @@ from fieldsolver.modes.radial.guide import concentric_guide
 from fieldsolver.modes.radial.modes import checked_stack, radial_modes
 from fieldsolver.modes.request import TOLERANCE, ModeRequest, check_count, check_near
 from fieldsolver.modes.result import ModePoint, ModesResult
+from fieldsolver.modes.rings import channel_notes
 from fieldsolver.modes.sweep.points import Point
 from fieldsolver.modes.tracking import track, turned_warnings
 from fieldsolver.modes.unit_hint import unit_hint
@@ -99,7 +100,8 @@ def solve_modes(
         requests = [replace(request, unit_hint=hint_at(request.frequency)) for request in requests]
         if evanescent:
             requests = [request.past_cutoff() for request in requests]
-        layout, jacket_warnings = without_thick_jacket(layout, min(requests, key=lambda each: each.frequency))
+        lowest = min(requests, key=lambda each: each.frequency)
+        layout, jacket_warnings = without_thick_jacket(layout, lowest)
         for warning in jacket_warnings:
             note(warning)
         radial = SecondMethod(
@@ -119,8 +121,9 @@ def solve_modes(
         by_mesh = partial(_solve_on_mesh, section, layout, requests, dispersion)
         result = solve_by_method(choice, layout.source, by_mesh=by_mesh, second=radial)
     reaches_cutoff = near is None and any(len(point.modes) != count for point in result.points)
-    for warning in tilt_notes(layout, frequencies[0]) if reaches_cutoff else ():
-        note(warning)
+    if reaches_cutoff:
+        for warning in (*tilt_notes(layout, frequencies[0]), *channel_notes(layout, lowest)):
+            note(warning)
     return result
 
 
