@@ -79,9 +79,10 @@ def _converge_planned(
     plan = planner(1.0)
     exponents = _exponents(plan, request)
     ahead = Forecast(plan=plan, count=request.sought, start=WarmStart())
-    if can_forecast(plan, request):
+    if can_forecast(plan, request, exponents):
         with suppress(SolveError):  # a low order may fail where the full one does not
-            ahead = forecast(plan, _MeshSolver(ahead, request).first_problem, exponents, least_radius)
+            problem_at = _MeshSolver(ahead, request).first_problem
+            ahead = forecast(plan, request.sought, problem_at, exponents, least_radius)
     solved = _refine(ahead, request, exponents)
     if (ahead.plan is not plan and not _holds_its_modes(solved)) or _may_have_rivals(solved, ahead):
         solved = _refine(

@@ -30,7 +30,9 @@ from fieldsolver.modes.window import FUNDAMENTAL_MODES
 # The modes are counted in a guide this much larger. The low order misplaces a cutoff by far less: by about
 # 1 % in the coarsest element that `resolution` allows, at this share of the order that it is sized for.
 _ENLARGEMENT, _COUNTING_SHARE = 1.04, 0.65
+_PLACING_ORDER = 2  # it misplaces a smooth guide's first mode by up to 1 % of its height above the cladding
 _TAIL_SHARE = 0.03  # of the tolerance: the share of a mode's power that may lie beyond the last ring
+_LARGEST_TAIL = 2e-6  # of the power, however loose the tolerance: the field is wanted too
 _TRUSTED_DECAY = 0.9  # of the rough mode's rate
 _LOWEST_GAP = 0.5  # of the last rough mode's height above the cladding: no wanted mode lies lower
 _TIP_SHARE = 0.25  # of a coarse tip's error at the low order: the rest is the smooth field's
@@ -46,23 +48,34 @@ class Forecast:
     rivals: float = -np.inf  # beta^2 that no mode can reach which the quotas of parities leave out
 
 
-def can_forecast(plan: SearchPlan, request: ModeRequest) -> bool:
+def _rough_order(count: int, exponents: np.ndarray) -> int:
+    """A count of modes and the error at a corner each need a scout's order. To place a mode, less will do."""
+    return _PLACING_ORDER if count <= FUNDAMENTAL_MODES and exponents.min() >= 1 else SCOUT_ORDER
+
+
+def can_forecast(plan: SearchPlan, request: ModeRequest, exponents: np.ndarray) -> bool:
     """For a few modes of an open guide, where the search walks down the real axis.
 
     One order above the cheap solve's, the dear one costs too little more.
     """
-    if not plan.is_open or request.near or windings(plan.mesh) or plan.order <= SCOUT_ORDER + 1:
+    if not plan.is_open or request.near or windings(plan.mesh):
+        return False
+    if plan.order <= _rough_order(request.sought, exponents) + 1:
         return False
     is_few = min(request.sought, plan.window.expected) <= MOST_GUIDED
     return is_few and not conducting_elements(plan.mesh, request.frequency).any()
 
 
 def forecast(
-    plan: SearchPlan, problem_at: Callable[[int], Problem], exponents: np.ndarray, least_radius: float
+    plan: SearchPlan,
+    count: int,
+    problem_at: Callable[[int], Problem],
+    exponents: np.ndarray,
+    least_radius: float,
 ) -> Forecast:
     """`problem_at` gives the problem on the first mesh at an order. Rings within `least_radius` are kept."""
-    rough = problem_at(SCOUT_ORDER)
-    count, tol, quotas = rough.count, rough.tol, None
+    rough = problem_at(_rough_order(count, exponents))
+    tol, quotas = rough.tol, None
     assert plan.surroundings is not None
     if count > FUNDAMENTAL_MODES and not plan.surroundings.has_film:  # a film's own index varies with size
         order = max(round(_COUNTING_SHARE * plan.order), SCOUT_ORDER)
@@ -105,7 +118,7 @@ def _ended_at_tails(rough: Problem, square: float, tol: float, least_radius: flo
     plan, gap = rough.plan, square - rough.cladding
     if gap <= 0:
         return plan
-    reach = TAILS_BEGIN - np.log(_TAIL_SHARE * tol) / (2 * _TRUSTED_DECAY * np.sqrt(gap))
+    reach = TAILS_BEGIN - np.log(min(_TAIL_SHARE * tol, _LARGEST_TAIL)) / (2 * _TRUSTED_DECAY * np.sqrt(gap))
     mesh = _within(plan.mesh, max(reach, least_radius))
     if len(mesh) == len(plan.mesh):
         return plan
