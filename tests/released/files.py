@@ -23,6 +23,11 @@ def reading(path):
         result = fs.solve_cutoffs(section, 2, tol=TOL).cutoff
     elif path.name == "step-fibre.toml":
         result = fs.solve_cutoffs(section, 3, tol=TOL).cutoff
+    elif path.name.startswith("light-"):
+        result = fs.solve_modes(section, section.suggested_frequency, count=1, tol=TOL).n_eff
+    elif path.name.startswith("wave-"):
+        line = fs.solve_line(section, section.suggested_frequency, tol=TOL)
+        result = [line.R, 2 * np.pi * section.suggested_frequency * line.L]
     else:
         result = fs.solve_line(section, tol=TOL).static.C
     found = {"data": section.to_dict(), "parameters": dict(section.parameters)}
