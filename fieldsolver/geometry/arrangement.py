@@ -125,6 +125,7 @@ def _cut(
     Returns the vertices, the pieces, and the widest gap between a curve and a vertex on it.
     """
     pieces, widest_gap = [], 0.0
+    boxes = widened(boxes, _SAME_VERTEX * tolerance)
     for index, (curve, box) in enumerate(zip(curves, boxes, strict=True)):
         stops, cuts, gap = _vertices_on(curve, box, vertices, tolerance)
         widest_gap = max(widest_gap, gap)
@@ -144,11 +145,13 @@ def _vertices_on(
     curve: Curve, box: np.ndarray, vertices: np.ndarray, tolerance: float
 ) -> tuple[list[int], list[float], float]:
     """The vertices along a curve in order, their parameters, and the widest gap between it and one."""
-    near = points_within(widened(box, _SAME_VERTEX * tolerance), vertices)
+    near = points_within(box, vertices)
+    if not len(near):
+        return [], [], 0.0
     t = nearest(curve, vertices[near])
     gap = np.abs(curve.at(t) - vertices[near])
-    on = np.flatnonzero(gap <= _ON_CURVE * tolerance)
-    on = on[np.argsort(t[on])]
+    on = (gap <= _ON_CURVE * tolerance).nonzero()[0]
+    on = on[t[on].argsort()]
     return near[on].tolist(), t[on].tolist(), gap[on].max(initial=0)
 
 

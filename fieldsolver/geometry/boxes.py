@@ -21,7 +21,7 @@ def union(boxes: np.ndarray) -> np.ndarray:
 def points_within(box: np.ndarray, points: np.ndarray) -> np.ndarray:
     """The indices of the points in the box or on its sides."""
     x, y = points.real, points.imag
-    return np.flatnonzero((x >= box[0]) & (x <= box[1]) & (y >= box[2]) & (y <= box[3]))
+    return ((x >= box[0]) & (x <= box[1]) & (y >= box[2]) & (y <= box[3])).nonzero()[0]
 
 
 def overlapping_pairs(boxes: np.ndarray) -> Iterator[tuple[int, int]]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from fieldsolver.geometry.boxes import Bounds
 from fieldsolver.geometry.curves import Arc, Curve, Segment
-from fieldsolver.geometry.plane import cross, dot
+from fieldsolver.geometry.plane import cross, dot, within_span
 
 _SAMPLES = np.linspace(0, 1, 129)  # parameters close enough that the curve is nearly straight between two
 _SAMPLE_STEP = _SAMPLES[1]
@@ -44,8 +44,11 @@ def extent(curve: Curve) -> Bounds:
         half = complex(abs(complex(curve.u.real, curve.v.real)), abs(complex(curve.u.imag, curve.v.imag)))
         low, high = curve.center - half, curve.center + half
         return low.real, high.real, low.imag, high.imag
-    points = np.array([curve.start, curve.end]) if isinstance(curve, Segment) else _sampled(curve)
-    slack = 0.0 if isinstance(curve, Segment) else _BOX_SLACK * np.abs(np.diff(points)).max()
+    if isinstance(curve, Segment):
+        a, b = curve.start, curve.end
+        return min(a.real, b.real), max(a.real, b.real), min(a.imag, b.imag), max(a.imag, b.imag)
+    points = _sampled(curve)
+    slack = _BOX_SLACK * np.abs(np.diff(points)).max()
     x, y = points.real, points.imag
     return x.min() - slack, x.max() + slack, y.min() - slack, y.max() + slack
 
@@ -53,11 +56,11 @@ def extent(curve: Curve) -> Bounds:
 def nearest(curve: Curve, points: np.ndarray) -> np.ndarray:
     """The parameter of the curve's nearest point to each point."""
     if isinstance(curve, Segment):
-        return np.clip(((points - curve.start) / (curve.end - curve.start)).real, 0, 1)
+        return within_span(((points - curve.start) / (curve.end - curve.start)).real)
     if is_circular_arc(curve):
         sweep = curve.last - curve.first
         middle = curve.u * np.exp(1j * (curve.first + sweep / 2))
-        return np.clip(0.5 + np.angle((points - curve.center) / middle) / sweep, 0, 1)
+        return within_span(0.5 + np.angle((points - curve.center) / middle) / sweep)
     return _projected(curve, points)
 
 
@@ -102,6 +105,8 @@ def meeting_points(a: Curve, b: Curve, tolerance: float) -> list[complex]:
     An end that they share may be left out.
     """
     if isinstance(a, Segment) and isinstance(b, Segment):
+        if a.start in (b.start, b.end) or a.end in (b.start, b.end):
+            return []
         candidates = _line_with_line(a, b)
     elif isinstance(a, Segment) and is_circular_arc(b):
         candidates = _line_with_circle(a, b, tolerance)

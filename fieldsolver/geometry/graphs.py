@@ -9,6 +9,13 @@ from scipy.sparse.csgraph import connected_components
 _FEW_LINKS = 3000  # up to which SciPy's checks of a graph take longer than the search itself
 
 
+def membership(count: int, numbers: np.ndarray) -> np.ndarray:
+    """Whether each of `count` nodes is among these. Indexing it is far quicker than `np.isin`."""
+    is_marked = np.zeros(count, dtype=bool)
+    is_marked[numbers] = True
+    return is_marked
+
+
 def connected_labels(count: int, first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """The component of each of `count` nodes, in the graph that links `first[k]` with `second[k]`."""
     if len(first) <= _FEW_LINKS:

@@ -17,6 +17,7 @@ from fieldsolver.geometry.plane import xy
 _MOST_SEARCHED = 200_000
 _MOST_SORTED = 65_000
 _MOST_IN_ROW = 2000
+_MOST_UNSWEPT = 20_000  # distances: a larger table takes longer than picking out the likely ones
 
 
 class Neighbours:
@@ -31,18 +32,25 @@ class Neighbours:
         if len(places) * len(self._points) > (_MOST_SEARCHED if count == 1 else _MOST_SORTED):
             return self._tree.query(xy(places), range(1, count + 1))
         squares = self._squared_distances(places)
-        if count == 1:
-            near = squares.argmin(axis=1)[:, None]
-        else:
-            near = np.argpartition(squares, count - 1, axis=1)[:, :count]
-            near = np.take_along_axis(near, np.take_along_axis(squares, near, axis=1).argsort(axis=1), axis=1)
-        return np.sqrt(np.take_along_axis(squares, near, axis=1)), near
+        rows = np.arange(len(places))[:, None]
+        near = squares.argmin(axis=1)[:, None] if count == 1 else squares.argsort(axis=1)[:, :count]
+        return np.sqrt(squares[rows, near]), near
 
     def within(self, places: np.ndarray, radii: np.ndarray | float) -> tuple[np.ndarray, np.ndarray]:
         """The numbers of the place and of the point, for every point within a place's radius; by place."""
-        if len(places) * len(self._points) <= _MOST_SEARCHED:
+        if len(places) * len(self._points) <= _MOST_UNSWEPT:
             place, point = np.nonzero(self._squared_distances(places) <= np.reshape(radii, (-1, 1)) ** 2)
             return place, point
+        # Sweep along x: only the points in a place's upright strip can be near it.
+        by_x = self._points.real.argsort()
+        swept, radii = self._points[by_x], np.broadcast_to(radii, places.shape)
+        first = swept.real.searchsorted(places.real - radii, "left")
+        counts = swept.real.searchsorted(places.real + radii, "right") - first
+        if (total := counts.sum()) <= _MOST_SEARCHED:
+            place = np.arange(len(places)).repeat(counts)
+            rank = np.arange(total) + (first + counts - counts.cumsum()).repeat(counts)
+            is_near = np.abs(swept[rank] - places[place]) <= radii[place]
+            return place[is_near], by_x[rank[is_near]]
         found = self._tree.query_ball_point(xy(places), radii, return_sorted=False)
         place = np.repeat(np.arange(len(places)), [len(near) for near in found])
         return place, np.fromiter(chain.from_iterable(found), dtype=int, count=len(place))
@@ -50,7 +58,7 @@ class Neighbours:
     def around(self, number: int, radius: float) -> np.ndarray | list[int]:
         """The points within this radius of one of them."""
         if len(self._points) <= _MOST_IN_ROW:
-            return np.flatnonzero(np.abs(self._points - self._points[number]) <= radius)
+            return (np.abs(self._points - self._points[number]) <= radius).nonzero()[0]
         return self._tree.query_ball_point(self._tree.data[number], radius, return_sorted=False)
 
     def _squared_distances(self, places: np.ndarray) -> np.ndarray:

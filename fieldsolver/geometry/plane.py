@@ -21,8 +21,13 @@ def twice_area(corners: np.ndarray) -> np.ndarray:
 
 def from_segment(point: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:
     """The shortest vector from a segment to a point."""
-    along = end - start
-    return point - start - along * np.clip(((point - start) / along).real, 0, 1)
+    along, relative = end - start, point - start
+    return relative - along * within_span((relative / along).real)
+
+
+def within_span(t: np.ndarray) -> np.ndarray:
+    """Parameters clipped to [0, 1]. On a few numbers `np.clip` takes three times as long."""
+    return np.minimum(np.maximum(t, 0.0), 1.0)
 
 
 def xy(points: np.ndarray) -> np.ndarray:

@@ -5,11 +5,12 @@ from __future__ import annotations
 import ctypes
 import locale
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 
 _STANDARD_SIGNALS = range(1, 32)
-_ACTION_BYTES = 512  # more than any system's struct sigaction, which is only stored and handed back
+_Action = ctypes.c_char * 512  # more than any system's struct sigaction, which is only stored and handed back
 # The whole first, for the categories that Python has no name for; then the parts, in case that is refused.
 _LOCALE_CATEGORIES = (
     locale.LC_ALL,
@@ -21,14 +22,19 @@ _LOCALE_CATEGORIES = (
 )
 
 
+@cache
+def _sigaction() -> Callable[..., int] | None:
+    """The signal module works only in the main thread, and knows no handler that compiled code has set."""
+    return ctypes.CDLL(None).sigaction if os.name == "posix" else None
+
+
 @contextmanager
 def sparing_the_process() -> Iterator[None]:
     """Without this, a closed pipe or socket kills the caller, and so does a hang-up under nohup."""
-    # The signal module works only in the main thread, and knows no handler that compiled code has set.
-    sigaction = ctypes.CDLL(None).sigaction if os.name == "posix" else None
+    sigaction = _sigaction()
     actions = {}
     for number in _STANDARD_SIGNALS:
-        action = ctypes.create_string_buffer(_ACTION_BYTES)
+        action = _Action()
         if sigaction and sigaction(number, None, action) == 0:
             actions[number] = action
     languages = {category: locale.setlocale(category) for category in _LOCALE_CATEGORIES}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from importlib.util import find_spec
@@ -44,7 +44,7 @@ def _version_on_disk() -> tuple[int, int]:
 def fresh_session() -> Iterator[Any]:
     """The `gmsh` module with an empty model. No user configuration is read."""
     gmsh = _import_gmsh()
-    options = {"interruptible": False} if "interruptible" in signature(gmsh.initialize).parameters else {}
+    options = {"interruptible": False} if _takes_interruptible(gmsh.initialize) else {}
     with sparing_the_process():
         gmsh.initialize([], False, **options)
     try:
@@ -54,6 +54,11 @@ def fresh_session() -> Iterator[Any]:
         yield gmsh
     finally:
         gmsh.finalize()
+
+
+@cache
+def _takes_interruptible(initialize: Callable[..., None]) -> bool:
+    return "interruptible" in signature(initialize).parameters
 
 
 def _import_gmsh() -> Any:

@@ -13,6 +13,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -51,33 +52,48 @@ class MacroElements:
         """For each edge of each: (n, 3)."""
         return np.any(self.bulges, axis=2)
 
+    @cached_property
+    def arms(self) -> np.ndarray:
+        """From its first corner to each: (n, 3)."""
+        return np.ascontiguousarray(self.corners - self.corners[:, :1], dtype=complex)
+
     def map(self, macro: np.ndarray, at: np.ndarray, steps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Points (n, q) and derivatives (n, 2, q) at barycentric `at` (n, q, 3) along `steps` (n, 2, 3)."""
-        corners = self.corners[macro]
-        arms = corners - corners[:, :1]
-        points = corners[:, :1] + at[..., 1] * arms[:, 1:2] + at[..., 2] * arms[:, 2:]
-        slopes = np.repeat((steps * arms[:, None]).sum(axis=2)[..., None], at.shape[1], axis=2)
-        for edge, (i, j) in enumerate(EDGES):
-            rows = np.flatnonzero(self.is_curved[macro, edge])
-            if not len(rows):
-                continue
-            l_i, l_j = at[rows, :, i], at[rows, :, j]
-            bulge, derivative = _horner(self.bulges[macro[rows], edge], l_j - l_i)
-            blend = 4 * l_i * l_j
-            points[rows] += blend * bulge
-            # The product rule: dz/dL_i = 4 L_j b - 4 L_i L_j b', and dz/dL_j = 4 L_i b + 4 L_i L_j b'.
-            derivative *= blend
-            slopes[rows] += steps[rows, :, i, None] * (4 * l_j * bulge - derivative)[:, None]
-            slopes[rows] += steps[rows, :, j, None] * (4 * l_i * bulge + derivative)[:, None]
+        arms = self.arms[macro, :, None]
+        points = self.corners[macro, :1] + _product(at, arms)[..., 0]
+        slopes = _product(steps, arms).repeat(at.shape[1], axis=2)
+        edges, rows = self.is_curved[macro].T.nonzero()
+        if not len(rows):
+            return points, slopes
+        i, j = EDGES[edges].T
+        l_i, l_j = at[rows, :, i], at[rows, :, j]
+        bulge, derivative = _with_derivative(4 * self.bulges[macro[rows], edges], l_j - l_i)
+        blend = l_i * l_j
+        # The product rule: dz/dL_i = 4 L_j b - 4 L_i L_j b', and dz/dL_j = 4 L_i b + 4 L_i L_j b'.
+        step_i, step_j = steps[rows, :, i, None], steps[rows, :, j, None]
+        turns = (step_i * l_j[:, None] + step_j * l_i[:, None]) * bulge[:, None]
+        turns += (step_j - step_i) * (blend * derivative)[:, None]
+        shifts = blend * bulge
+        # An element may have several curved edges, but only once among those of one number.
+        for start, stop in pairwise(edges.searchsorted(range(len(EDGES) + 1)).tolist()):
+            if start < stop:
+                points[rows[start:stop]] += shifts[start:stop]
+                slopes[rows[start:stop]] += turns[start:stop]
         return points, slopes
 
 
-def _horner(coefficients: np.ndarray, s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The values and derivatives of n polynomials, each at its own row of s (n, q), by Horner's rule."""
-    value, derivative = np.zeros((2, *s.shape), dtype=complex)
-    for coefficient in coefficients.T[::-1]:
-        derivative *= s
-        derivative += value
-        value *= s
-        value += coefficient[:, None]
-    return value, derivative
+def _product(real: np.ndarray, contiguous_complex: np.ndarray) -> np.ndarray:
+    """Of two stacks of matrices, in real arithmetic."""
+    return (real @ contiguous_complex.view(float)).view(complex)
+
+
+def _with_derivative(bulges: np.ndarray, s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The values and derivatives of n polynomials, each at its own row of s (n, q)."""
+    powers = np.empty((BULGE_TERMS, *s.shape))
+    powers[0] = 1
+    for degree in range(1, BULGE_TERMS):
+        np.multiply(powers[degree - 1], s, out=powers[degree])
+    coefficients = np.zeros((*bulges.shape, 2), dtype=complex)
+    coefficients[..., 0], coefficients[:, :-1, 1] = bulges, bulges[:, 1:] * np.arange(1, BULGE_TERMS)
+    both = _product(powers.transpose(1, 2, 0), coefficients)
+    return both[..., 0], both[..., 1]

@@ -17,7 +17,7 @@ import numpy as np
 
 from fieldsolver.errors import SolveError
 from fieldsolver.geometry.boxes import Bounds
-from fieldsolver.geometry.graphs import connected_labels
+from fieldsolver.geometry.graphs import connected_labels, membership
 from fieldsolver.geometry.plane import cross
 from fieldsolver.mesh.bend import bent
 from fieldsolver.mesh.chord_sizes import TOO_CLOSE, divide, halve_until_fit
@@ -153,7 +153,7 @@ def _unfolded_mesh(
             if not still_folded.any():
                 return lifted_draft, lifted_mesh
         marked = np.zeros(len(chords), dtype=bool)
-        marked[draft.edge_numbers()[folded][mesh.macros.is_curved[folded]]] = True
+        marked[draft.edge_numbers[folded][mesh.macros.is_curved[folded]]] = True
         chords.halve(marked)
         halve_until_fit(chords, needed)
         may_repair = attempt % (_MOST_REPAIRS + 1) > 0
@@ -209,7 +209,7 @@ def _straight_mesh(
 
 def _flood_fill(draft: StraightMesh, chords: Chords) -> np.ndarray:
     """Each triangle's region: that beside any chord of its face, the triangles that no chord parts."""
-    triangles, chord_at, across = np.sort(draft.triangles, axis=1), draft.edge_numbers(), draft.neighbours()
+    triangles, chord_at, across = draft.sorted_triangles, draft.edge_numbers, draft.neighbours()
     is_open = (chord_at == NONE) & (across != NONE)
     face = connected_labels(len(triangles), np.nonzero(is_open)[0], across[is_open])
 
@@ -220,7 +220,7 @@ def _flood_fill(draft: StraightMesh, chords: Chords) -> np.ndarray:
     region = np.full(face.max() + 1, NONE)
     region[face[element]] = beside
 
-    lost_a_chord = len(np.unique(chord)) < len(draft.edges)
+    lost_a_chord = not membership(len(draft.edges), chord).all()
     chords_disagree = (region[face[element]] != beside).any()
     if lost_a_chord or chords_disagree or (region == NONE).any():
         raise SolveError(TOO_CLOSE)
@@ -229,8 +229,10 @@ def _flood_fill(draft: StraightMesh, chords: Chords) -> np.ndarray:
 
 def _split_ears(draft: StraightMesh, needed: np.ndarray) -> StraightMesh:
     """Cut each ear in three at its centroid. The draft has no rings yet."""
-    triangles = np.sort(draft.triangles, axis=1)
+    triangles = draft.sorted_triangles
     is_ear = _is_ear(draft, triangles) & needed[draft.region]
+    if not is_ear.any():
+        return draft
     ears = triangles[is_ear]
     centroids = len(draft.points) + np.arange(len(ears))
     points = np.append(draft.points, draft.points[ears].mean(axis=1))
@@ -247,12 +249,14 @@ def _split_ears(draft: StraightMesh, needed: np.ndarray) -> StraightMesh:
 
 def _is_ear(draft: StraightMesh, triangles: np.ndarray) -> np.ndarray:
     """An ear has two chords at a wide angle. Once they are curved, that corner may be flat: det J = 0."""
-    chord_at, corners = draft.edge_numbers(), draft.points[triangles]
+    chord_at = draft.edge_numbers
     is_curved = np.append(draft.bulges.any(axis=1), False)[chord_at]
-    arms = corners[:, OTHER_VERTICES] - corners[:, :, None]  # (n, vertex, 2)
-    is_wide = np.abs(np.angle(arms[..., 0] / arms[..., 1])) > _EAR_ANGLE
-    is_between_chords = (chord_at[:, EDGES_AT] != NONE).all(axis=2)
-    return (is_wide & is_between_chords & is_curved[:, EDGES_AT].any(axis=2)).any(axis=1)
+    one, other = EDGES_AT.T
+    is_between_chords = (chord_at[:, one] != NONE) & (chord_at[:, other] != NONE)
+    row, vertex = (is_between_chords & (is_curved[:, one] | is_curved[:, other])).nonzero()
+    ends = draft.points[triangles[row[:, None], OTHER_VERTICES[vertex]]]
+    arms = ends - draft.points[triangles[row, vertex], None]
+    return membership(len(triangles), row[np.abs(np.angle(arms[:, 0] / arms[:, 1])) > _EAR_ANGLE])
 
 
 def _borders_conductor(mesh: Mesh, elements: np.ndarray) -> bool:
@@ -264,9 +268,8 @@ def _borders_conductor(mesh: Mesh, elements: np.ndarray) -> bool:
 def _folded(mesh: Mesh, cusps: np.ndarray) -> np.ndarray:
     """Elements whose Jacobian comes near zero. In a cusp it must vanish, so the limit falls to the tip."""
     curved, ratios = jacobian_ratios(mesh, _JACOBIAN_PROBES)
-    is_tip = np.isin(mesh.triangles[curved], cusps)
-    from_tip = 1 - np.where(is_tip[:, :, None], barycentric(_JACOBIAN_PROBES).T, 0).max(axis=1)
+    from_tip = np.ones_like(ratios)
+    row, tip = membership(len(mesh.points), cusps)[mesh.triangles[curved]].nonzero()
+    np.minimum.at(from_tip, row, 1 - barycentric(_JACOBIAN_PROBES).T[tip])
     least = np.where(from_tip < _TIP, _TIP_JACOBIAN, _LEAST_JACOBIAN * from_tip)
-    folded = np.zeros(len(mesh), dtype=bool)
-    folded[curved] = (ratios < least).any(axis=1)
-    return folded
+    return membership(len(mesh), curved[(ratios < least).any(axis=1)])

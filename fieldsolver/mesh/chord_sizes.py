@@ -10,9 +10,12 @@ The division starts even. Then chords are halved until none breaks one of four r
 
 from __future__ import annotations
 
+from math import ceil
+
 import numpy as np
 
 from fieldsolver.errors import SolveError
+from fieldsolver.geometry.graphs import membership
 from fieldsolver.geometry.neighbours import Neighbours
 from fieldsolver.geometry.plane import cross, from_segment
 from fieldsolver.mesh.blending import BULGE_NODES, BULGE_TERMS, fit_bulge
@@ -76,29 +79,30 @@ def _divide_evenly(chords: Chords, longest: np.ndarray) -> None:
     if (lengths / even).sum() > MOST_CHORDS:
         raise SolveError(f"the outlines need more than {MOST_CHORDS} edges.")
     tips, is_straight = _lengths_at_cusps(chords, lengths, even), chords.is_straight
+    travelled = np.zeros((len(steps), _STEPS + 1))
+    np.cumsum(np.abs(steps), axis=1, out=travelled[:, 1:])
     cuts = []
-    for row, step in enumerate(steps):
+    for row, (first, last) in enumerate(tips.tolist()):
         # A lone curved chord could share both ends with another, and leave no triangle between them.
-        fewest = 1 if is_straight[row] or tips[row].any() else 2
-        stops = _stops(lengths[row], even[row], tips[row], fewest)
-        cuts.append(np.interp(stops, np.r_[0, np.cumsum(np.abs(step))], _STEP_FRACTIONS))
+        fewest = 1 if is_straight[row] or first or last else 2
+        stops = _stops(lengths[row], even[row], first, last, fewest)
+        cuts.append(np.interp(stops, travelled[row], _STEP_FRACTIONS))
     _cut_at(chords, cuts)
 
 
 def _lengths_at_cusps(chords: Chords, lengths: np.ndarray, even: np.ndarray) -> np.ndarray:
     """The length (n, 2) of each interface's first and last chord, where it ends in a cusp; else 0."""
-    at_cusp = np.isin(chords.ends, chords.vertex_kinds.cusps)
+    at_cusp = chords.is_cusp[chords.ends]
     affordable = np.minimum(lengths / (1 + np.count_nonzero(at_cusp, axis=1)), even)
     shortest = np.full(len(chords.points), np.inf)
     np.minimum.at(shortest, chords.ends, affordable[:, None])
     return np.where(at_cusp, shortest[chords.ends], 0)
 
 
-def _stops(length: float, even: float, tips: np.ndarray, fewest: int) -> np.ndarray:
-    """The arc lengths at which to cut an interface: after and before its tips, and evenly between."""
-    first, last = tips
-    count = max(int(np.ceil((length - first - last) / even)), fewest)
-    stops = np.linspace(first, length - last, count + 1)
+def _stops(length: float, even: float, first: float, last: float, fewest: int) -> np.ndarray:
+    """The arc lengths at which to cut an interface: past its `first` tip, before its `last`, and evenly."""
+    count = max(ceil((length - first - last) / even), fewest)
+    stops = first + np.arange(count + 1) * ((length - last - first) / count)
     if first == 0:
         stops = stops[1:]
     return stops[:-1] if last == 0 else stops
@@ -127,9 +131,10 @@ def _too_long(chords: Chords, needed: np.ndarray) -> np.ndarray:
     marked = sagitta > length * np.tan(_MOST_TURN / 4) / 2 * _SAGITTA_SLACK
     marked[_badly_fitted(chords, length)] = True
     chord, other = _neighbour_pairs((start + end) / 2, length)
-    is_foreign = (chords.ends[other][:, :, None] != chords.ends[chord][:, None]).all(axis=2)
+    other_ends, own_ends = chords.ends[other], chords.ends[chord]
+    is_foreign = (other_ends != own_ends[:, :1]) & (other_ends != own_ends[:, 1:])
     marked[_badly_graded(chords, chord, other, is_foreign, length)] = True
-    may_collide = is_foreign.all(axis=1) & (sagitta[chord] > 0)
+    may_collide = is_foreign[:, 0] & is_foreign[:, 1] & _are_within_reach(chord, other, trace, sagitta)
     marked[_cramped(chords, chord[may_collide], other[may_collide], trace, sagitta, needed)] = True
     return marked
 
@@ -148,7 +153,9 @@ def _neighbour_pairs(middle: np.ndarray, length: np.ndarray) -> tuple[np.ndarray
     """The pairs of chords of which one is in the other's neighbourhood, each pair in both orders."""
     chord, other = Neighbours(middle).within(middle, _NEIGHBOURHOOD * length)
     chord, other = chord[chord != other], other[chord != other]
-    return np.r_[chord, other], np.r_[other, chord]
+    # The reverse of a pair has been found too if the other chord is longer.
+    is_one_way = length[other] <= length[chord]
+    return np.append(chord, other[is_one_way]), np.append(other, chord[is_one_way])
 
 
 def _badly_graded(
@@ -159,21 +166,35 @@ def _badly_graded(
     The size at that end is the other's length, or less at a corner near another outline. `is_foreign`
     (pairs, 2) says which ends of the other are no ends of the chord.
     """
-    start, end = chords.points[chords.ends[chord].T]
     other_ends = chords.ends[other]
-    distance = np.abs(from_segment(chords.points[other_ends], start[:, None], end[:, None]))
-    size = np.repeat(length[other, None], 2, axis=1)
+    size = length[other, None].repeat(2, axis=1)
+
+    def distance(pair: np.ndarray, which: np.ndarray) -> np.ndarray:
+        start, end = chords.points[chords.ends[chord[pair]].T]
+        return np.abs(from_segment(chords.points[other_ends[pair, which]], start, end))
 
     # A cusp looks alike at every scale: halving its tip to match the chords along its sides would not end.
-    tips = np.where(np.isin(chords.ends, chords.vertex_kinds.cusps), chords.ends, NONE)
-    is_side_of_cusp = (tips[chord][:, :, None] == chords.interface_ends[other][:, None]).any(axis=(1, 2))
-    size[is_side_of_cusp] = np.inf
+    if len(chords.vertex_kinds.cusps):
+        tips = np.where(chords.is_cusp[chords.ends], chords.ends, NONE)[chord]
+        for origin in chords.interface_ends[other].T:
+            size[(tips[:, 0] == origin) | (tips[:, 1] == origin)] = np.inf
 
-    at_corner = is_foreign & np.isin(other_ends, chords.vertex_kinds.corners)
+    at_corner = is_foreign & membership(len(chords.points), chords.vertex_kinds.corners)[other_ends]
     corner_gap = np.full(len(chords.points), np.inf)
-    np.minimum.at(corner_gap, other_ends[at_corner], distance[at_corner])
-    size = np.minimum(size, _CORNER_SIZE * corner_gap[other_ends])
-    return chord[(length[chord, None] > _SIZE_JUMP * size + _GROWTH * distance).any(axis=1)]
+    np.minimum.at(corner_gap, other_ends[at_corner], distance(*at_corner.nonzero()))
+    allowed = _SIZE_JUMP * np.minimum(size, _CORNER_SIZE * corner_gap[other_ends])
+    pair, which = (length[chord, None] > allowed).nonzero()
+    return chord[pair[length[chord[pair]] > allowed[pair, which] + _GROWTH * distance(pair, which)]]
+
+
+def _are_within_reach(
+    chord: np.ndarray, other: np.ndarray, trace: np.ndarray, sagitta: np.ndarray
+) -> np.ndarray:
+    """The pairs that `_cramped` need look at, by circles round the polylines that it measures."""
+    middle = trace[:, len(_QUARTERS) // 2]
+    radii = np.abs(trace - middle[:, None]).T
+    reach = np.where(sagitta > 0, radii[1:-1].max(axis=0) + _ROOM_TO_BULGE * sagitta, -np.inf)
+    return np.abs(middle[chord] - middle[other]) <= reach[chord] + radii.max(axis=0)[other]
 
 
 def _cramped(

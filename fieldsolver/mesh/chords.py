@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from fieldsolver.geometry.curves import Arc, Bezier, Curve, Segment
+from fieldsolver.geometry.graphs import membership
 from fieldsolver.mesh.blending import BULGE_NODES, BULGE_TERMS, fit_bulge
 from fieldsolver.mesh.junctions import classify_vertices
 from fieldsolver.mesh.painting import Painting
@@ -59,9 +60,13 @@ class Chords:
     def is_spline(self) -> np.ndarray:
         return self._is_spline[self.interface]
 
+    @property
+    def is_cusp(self) -> np.ndarray:
+        """For each point."""
+        return membership(len(self.points), self.vertex_kinds.cusps)
+
     def region_beside(self, rows: np.ndarray, is_right: np.ndarray) -> np.ndarray:
-        left, right = self._sides[self.interface[rows]].T
-        return np.where(is_right, right, left)
+        return self._sides[self.interface[rows], is_right.astype(int)]
 
     def at(self, rows: np.ndarray | slice, fractions: np.ndarray) -> np.ndarray:
         """Points (n, q) on the curves, at these fractions of the chords' spans."""
@@ -75,14 +80,14 @@ class Chords:
         _, along, u, v, first, sweep = self._terms[:, interface, None]
         angle = first.real + sweep.real * t
         points = along * t + u * np.cos(angle) + v * np.sin(angle)
-        for row in np.flatnonzero(self._is_spline[interface]):
+        for row in self._is_spline[interface].nonzero()[0]:
             points[row] = self.interfaces[interface[row]].curve.at(t[row])
         return points
 
     def offsets(self, rows: np.ndarray, s: np.ndarray) -> np.ndarray:
         """The vectors (n, q) from each chord to its curve, for s from -1 at its start to 1 at its end."""
         fractions = (1 + s) / 2
-        points = self.from_anchor(rows, np.r_[0, 1, fractions])
+        points = self.from_anchor(rows, np.append([0, 1], fractions))
         start, end = points[:, :1], points[:, 1:2]
         return points[:, 2:] - start - (end - start) * fractions
 
@@ -95,18 +100,20 @@ class Chords:
 
     def cut(self, rows: np.ndarray, fractions: np.ndarray) -> None:
         """Cut each of these chords at its own fraction of its span."""
+        second_span, second_ends = self.span[rows], self.ends[rows]
+        low, high = second_span.T
         new = len(self.points) + np.arange(len(rows))
-        self.points = np.append(self.points, self.at(rows, fractions[:, None]))
-        t = self.span[rows, 0] + (self.span[rows, 1] - self.span[rows, 0]) * fractions
-        self.interface = np.append(self.interface, self.interface[rows])
-        self.span = np.vstack([self.span, np.c_[t, self.span[rows, 1]]])
-        self.ends = np.vstack([self.ends, np.c_[new, self.ends[rows, 1]]])
-        self.span[rows, 1], self.ends[rows, 1] = t, new
+        self.points = np.concatenate([self.points, self.at(rows, fractions[:, None])[:, 0]])
+        self.span[rows, 1] = second_span[:, 0] = low + (high - low) * fractions
+        self.ends[rows, 1] = second_ends[:, 0] = new
+        self.interface = np.concatenate([self.interface, self.interface[rows]])
+        self.span = np.concatenate([self.span, second_span])
+        self.ends = np.concatenate([self.ends, second_ends])
 
     def halve(self, marked: np.ndarray) -> None:
         """Halve the marked chords, and all that share a cusp with one: there they must stay equally long."""
-        cusps = np.intersect1d(self.ends[marked], self.vertex_kinds.cusps)
-        rows = np.flatnonzero(marked | np.isin(self.ends, cusps).any(axis=1))
+        is_halved_cusp = self.is_cusp & membership(len(self.points), self.ends[marked])
+        rows = np.flatnonzero(marked | is_halved_cusp[self.ends].any(axis=1))
         self.cut(rows, np.full(len(rows), 0.5))
 
 

@@ -68,6 +68,15 @@ class _Topology(MeshTri):
         distinct, numbers = np.unique(keys.ravel(), return_inverse=True)
         return np.array(np.divmod(distinct, vertex_count), dtype=t.dtype), numbers.reshape(keys.shape)
 
+    @staticmethod
+    def build_inverse(t: np.ndarray, mapping: np.ndarray) -> np.ndarray:
+        """Each edge's first and last element, with no sort. Of repeated assignments the last one holds."""
+        edges, elements = mapping.ravel(), np.arange(mapping.size, dtype=np.int32) % t.shape[1]
+        first, last = inverse = np.zeros((2, edges.max(initial=NONE) + 1), dtype=np.int32)
+        first[edges[::-1].copy()], last[edges] = elements[::-1].copy(), elements
+        last[first == last] = NONE
+        return inverse
+
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
@@ -127,11 +136,13 @@ class Mesh:
     @cached_property
     def edge_region(self) -> np.ndarray:
         """The metal along each edge, or NONE."""
+        labels = self.macros.edge_region[self.parent]
+        element, side = (labels != NONE).nonzero()
         # An edge lies on its parent's edge if, at both ends, the opposite vertex has no weight.
-        on_side = (self.corners[:, EDGES] == 0).all(axis=2)[:, :, OPPOSITE]  # (n, own edge, parent's edge)
-        labels = np.where(on_side, self.macros.edge_region[self.parent][:, None], NONE).max(axis=2)
+        is_on_side = self.corners[element, :, OPPOSITE[side]] == 0
+        row, own = (is_on_side[:, EDGES[:, 0]] & is_on_side[:, EDGES[:, 1]]).nonzero()
         found = np.full(len(self.edges), NONE)
-        np.maximum.at(found, self.element_edges, labels)
+        np.maximum.at(found, self.element_edges[element[row], own], labels[element, side][row])
         return found
 
     def per_region(self, values: list) -> np.ndarray:
@@ -151,11 +162,16 @@ class Mesh:
 
     def steps(self, elements: np.ndarray | slice) -> np.ndarray:
         """How the parent's barycentric coordinates change along the two reference axes: (n, 2, 3)."""
-        corners = self.corners[elements]
+        return self._steps[elements]
+
+    @cached_property
+    def _steps(self) -> np.ndarray:
+        corners = self.corners
         steps = corners[:, 1:] - corners[:, :1]
         # The three changes must sum to zero. In a tiny element that of the largest coordinate has lost
         # most digits to cancellation, so it takes up the defect.
         steps[np.arange(len(steps)), :, corners[:, 0].argmax(axis=1)] -= steps.sum(axis=2)
+        steps.flags.writeable = False
         return steps
 
     def map(

@@ -113,8 +113,9 @@ def _frame(layout: Layout) -> tuple[complex, float, Bounds]:
     if not len(x) or not len(y) or np.ptp(x) + np.ptp(y) == 0:
         raise layout.refusal("shapes", "no shape has a finite size. Add one, or a [boundary].")
     centre = complex(x.max() + x.min(), y.max() + y.min()) / 2
-    scale = max(np.ptp(x), np.ptp(y)) / 2
-    half_width, half_height = np.ptp(x) / 2 / scale, np.ptp(y) / 2 / scale
+    width, height = x.max() - x.min(), y.max() - y.min()
+    scale = max(width, height) / 2
+    half_width, half_height = width / 2 / scale, height / 2 / scale
     is_open = [not layout.walls or side in layout.walls.open for side in SIDES]
     most_margin = np.inf
     if layout.bend and is_open[layout.bend.radius < 0]:  # the frame keeps off the centre of curvature
@@ -213,9 +214,11 @@ def _top_patches(
             left[[row for row, same_way in own if same_way]] = patch
             right[[row for row, same_way in own if not same_way]] = patch
             box = union(np.array([extent(curve) for loop in loops for curve in loop]))
-            near = np.setdiff1d(points_within(box, middles), own_rows)
-            inside = near[encloses(loops, middles[near])]
-            left[inside] = right[inside] = patch
+            near = points_within(box, middles)
+            near = near[(left[near] != patch) & (right[near] != patch)]  # off its own outline
+            if len(near):
+                inside = near[encloses(loops, middles[near])]
+                left[inside] = right[inside] = patch
     sheet[sheet < np.minimum(left, right)] = NONE  # later patches cover both its sides
     return _TopPatches(left=left, right=right, sheet=sheet)
 

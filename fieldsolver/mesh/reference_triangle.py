@@ -24,4 +24,7 @@ def lattice(divisions: int) -> np.ndarray:
 
 def barycentric(reference: np.ndarray) -> np.ndarray:
     """Coordinates (..., 3) of reference points (2, ...)."""
-    return np.stack([1 - reference[0] - reference[1], *reference], axis=-1)
+    x, y = reference
+    coordinates = np.empty((*x.shape, 3))
+    coordinates[..., 0], coordinates[..., 1], coordinates[..., 2] = 1 - x - y, x, y
+    return coordinates

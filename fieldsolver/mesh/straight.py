@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from fieldsolver.mesh.reference_triangle import EDGES
 
 def edge_keys(ends: np.ndarray, vertex_count: int) -> np.ndarray:
     """One integer for each pair of vertices (..., 2), so that edges can be sorted and searched."""
-    return ends.astype(np.int64) @ [vertex_count, 1]
+    return ends[..., 0].astype(np.int64) * vertex_count + ends[..., 1]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,9 +34,18 @@ class StraightMesh:
         kept = self.region != number
         return replace(self, triangles=self.triangles[kept], region=self.region[kept], ring=self.ring[kept])
 
+    @cached_property
+    def sorted_triangles(self) -> np.ndarray:
+        return np.sort(self.triangles, axis=1)
+
+    @cached_property
+    def _side_keys(self) -> np.ndarray:
+        return edge_keys(self.sorted_triangles[:, EDGES], len(self.points))
+
+    @cached_property
     def edge_numbers(self) -> np.ndarray:
         """For the three edges of each sorted triangle: the row in `edges`, or NONE."""
-        sides = edge_keys(np.sort(self.triangles, axis=1)[:, EDGES], len(self.points))
+        sides = self._side_keys
         keys = edge_keys(np.sort(self.edges, axis=1), len(self.points))
         if not len(keys):
             return np.full(sides.shape, NONE)
@@ -45,7 +55,7 @@ class StraightMesh:
 
     def neighbours(self) -> np.ndarray:
         """For the three edges of each sorted triangle: the triangle across it, or NONE."""
-        keys = edge_keys(np.sort(self.triangles, axis=1)[:, EDGES], len(self.points)).ravel()
+        keys = self._side_keys.ravel()
         order = np.argsort(keys)
         shared = np.flatnonzero(np.diff(keys[order]) == 0)
         one, other = order[shared], order[shared + 1]  # each is 3 * triangle + edge
@@ -57,7 +67,7 @@ class StraightMesh:
         self, regions: tuple[Region, ...], *, junctions: np.ndarray, origin: complex, scale: float
     ) -> Mesh:
         """The mesh in which each triangle, its vertices sorted, is one macro element."""
-        triangles, rows = np.sort(self.triangles, axis=1), self.edge_numbers()
+        triangles, rows = self.sorted_triangles, self.edge_numbers
         is_backwards = self.edges[:, :1] > self.edges[:, 1:]
         bulges = np.where(is_backwards, reversed_bulge(self.bulges), self.bulges)
         # A row of NONE picks the entry appended last: no bulge, no label.
@@ -73,7 +83,7 @@ class StraightMesh:
             points=self.points,
             triangles=triangles,
             parent=np.arange(len(triangles)),
-            corners=np.tile(np.eye(3), (len(triangles), 1, 1)),
+            corners=np.eye(3)[None].repeat(len(triangles), axis=0),
             macros=macros,
             regions=regions,
             junctions=junctions,

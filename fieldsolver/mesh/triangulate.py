@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fieldsolver.errors import SolveError
+from fieldsolver.geometry.graphs import membership
 from fieldsolver.gmsh_tasks.run import run_in_gmsh
 from fieldsolver.mesh.mesh import NONE
 
@@ -36,13 +37,14 @@ def triangulate(
 
     Points that Gmsh adds come last.
     """
-    seed_numbers = np.setdiff1d(seeds, edges)
-    used = np.union1d(edges, seed_numbers)  # rising, as Gmsh lists them
+    is_end, is_seed = membership(len(points), edges), membership(len(points), seeds)
+    seed_numbers = np.flatnonzero(is_seed & ~is_end)
+    used = np.flatnonzero(is_seed | is_end)  # rising, as Gmsh lists them
     given, added, coordinates, corners = run_in_gmsh(_mesh, points, used, edges, border, seed_numbers)
     if len(given) != len(used) or not len(corners):
         raise SolveError("Gmsh could not mesh the section.")
-    tags = np.r_[given, added]
-    triangles = _renumbered(corners, tags, np.r_[used, len(points) + np.arange(len(added))])
+    tags = np.append(given, added)
+    triangles = _renumbered(corners, tags, np.append(used, len(points) + np.arange(len(added))))
     return np.append(points, coordinates[0::3] + 1j * coordinates[1::3]), triangles
 
 
@@ -54,7 +56,7 @@ def _mesh(
         gmsh.option.setNumber(name, value)
     try:
         _add_points_and_edges(gmsh.model.geo, points, used, edges)
-        _add_surface(gmsh.model, border, np.setdiff1d(np.arange(len(edges)), border), seeds)
+        _add_surface(gmsh.model, border, np.flatnonzero(~membership(len(edges), border)), seeds)
         gmsh.model.mesh.generate(_SURFACES)
         given = gmsh.model.mesh.getNodes(_POINTS)[0]
         added, coordinates, _ = gmsh.model.mesh.getNodes(_SURFACES)
