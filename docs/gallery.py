@@ -51,7 +51,11 @@ PICTURES: dict[str, tuple[Any, tuple, dict]] = {
     "bend-bare.webp": (modes, ("circular-guide", "12GHz", 3, 0.861, "10m", 60), {"picture": "atlas"}),
     "bend-lined.webp": (modes, ("lined-guide", "12GHz", 3, 0.864, "10m"), {"picture": "atlas"}),
     "bend-helix.webp": (modes, ("helix-guide", "12GHz", 1, 0.8614, "10m"), {}),
-    "bend-fibre.webp": (modes, ("step-fibre", None, 1, None, "8mm"), {"db": True, "lines": ()}),
+    "bend-fibre.webp": (
+        modes,
+        ("step-fibre", None, 1, None, "8mm"),
+        {"db": True, "lines": (), "frame": (-16, 14, -15, 15)},
+    ),
 }
 
 if __name__ == "__main__":
