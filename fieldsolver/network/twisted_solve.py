@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
@@ -81,21 +82,13 @@ class _TurnedSection:
 
     section: Section = field(compare=False)
     layout: Layout = field(compare=False)
-    identity: tuple  # all that R, L, G and C depend on
+    identity: tuple  # the whole layout but its file: the model error depends on the circuits too
 
 
 def _turned(section: Section, turns: Turns, number: int) -> _TurnedSection:
     layout = turns.layout(number)
-    identity = (
-        layout.patches,
-        layout.background,
-        find_wiring(section).terminals.ground,
-        layout.floating,
-        layout.bonding,
-        layout.transposed,
-        layout.walls,
-        layout.lay_factor,
-    )
+    values = (value for name, value in vars(layout).items() if name != "source")
+    identity = tuple(tuple(value.items()) if isinstance(value, Mapping) else value for value in values)
     return _TurnedSection(section=section, layout=layout, identity=identity)
 
 

@@ -127,3 +127,17 @@ def test_groups_that_would_collide_are_named(options, message):
     data["shapes"][1]["shapes"] = [wire("a", 0, 0.7), wire("b", 0, -0.7)]  # apart where they start
     with pytest.raises(fs.InputError, match=message):
         fs.solve_crosstalk(fs.Section(**data), length=1, frequency=1e6)
+
+
+def test_the_model_error_is_not_that_of_an_earlier_cable_with_other_circuits():
+    def solved(circuits):
+        coated = {"type": "wire", "diameter": 0.5, "material": "copper"}
+        coated |= {"insulation": {"material": "polyethylene", "diameter": 0.9}}
+        wires = [coated | {"conductor": name, "center": [x, 0]} for name, x in (("a", 0.5), ("b", -0.5))]
+        pairs = {"type": "group", "name": "p", "count": 2, "radius": 1.8, "lay_length": [200, 300]}
+        section = fs.Section(unit="mm", shapes=[pairs | {"shapes": wires}], circuits=circuits)
+        return fs.solve_crosstalk(section, length=10, frequency=1e8, angles=4, tol=1e-2)
+
+    balanced = solved({"I": ["p1_a", "p1_b"], "II": ["p2_a", "p2_b"]})
+    unbalanced = solved({"one": ["p1_a", ["p1_b", "p2_a", "p2_b"]]})
+    assert unbalanced.model_error > 10 * balanced.model_error
