@@ -57,6 +57,11 @@ _PARTS: dict[str, Callable[[complex], float]] = {
     "deg": lambda z: math.degrees(cmath.phase(z)),
 }
 _MODE_LOSSES = {"alpha": 1.0, "loss_db": DB_PER_NEPER}  # for each Np/m
+# What is read off a mode's field errs as the root of gamma's error, as in the table of modes.
+_OF_MODE_FIELD = ("effective_area", "mode_field_diameter", "dispersion")
+_SHARES_OF_MODE_FIELD = ("te_fraction", "power_share")
+_GROUP_INDEX_MARGIN = 10  # likewise; it is a derivative of beta
+_COUPLINGS = {"c": "C", "g": "G", "m": "L", "r": "R"}  # each is a difference of that matrix's entries
 _MATRICES = ("R", "L", "G", "C", "C_partial", "Zc")
 _NAMED = (
     "circuits",
@@ -72,6 +77,7 @@ _NAMED = (
     "energy_share",
 )
 
+_DEAD_ENDS: dict[type, str] = {list: "is empty", dict: "is empty", str: "is text"}  # of a path
 Step = tuple[str, Any]  # a key, and what it leads to
 
 
@@ -125,13 +131,7 @@ def _walk(path: str, parts: list[str], done: list[str], trail: list[Step]) -> It
         return
     children = _children(trail)
     if not children:
-        has = (
-            "is empty"
-            if isinstance(node, list | dict)
-            else "is text"
-            if isinstance(node, str)
-            else "has no parts"
-        )
+        has = _DEAD_ENDS.get(type(node), "has no parts")
         mend = "Give a frequency." if where == "points" else "Name a number in the JSON."
         raise (Absent if trail[-1][0] == "modes" else InputError)(f"quantity '{path}': {where} {has}. {mend}")
     if not parts:
@@ -180,47 +180,70 @@ def _aliases(node: Any) -> dict[str, Any]:
 
 
 def _reading(trail: list[Step], unreached: str) -> Reading:
+    """`unreached` is the last part of a path that a null has cut short."""
     place = _field(trail)
     key, (last, value), owner = trail[place][0], trail[-1], trail[place - 1][1]
-    unit = "deg" if "deg" in (last, unreached) and key in _COMPLEX else _UNITS.get(key, "")
-    is_of_system = place > 2 and trail[place - 2][0] == "systems"
-    if is_of_system and unit == "ohm":
-        unit = "ohm/m"  # its Z0 is that of the zero sequence
     # A loss of `crosstalk` has its own error, which is null where the loss is not resolved.
     if (own := re.sub("(_min|_error)?_db$", "_error_db", key)) in owner and key.endswith("_db"):
         uncertainty = 0.0 if key == own else math.inf if owner[own] is None else owner[own]
         return Reading(math.nan if value is None else value, uncertainty, "dB")
+    unit = "deg" if "deg" in (last, unreached) and key in _COMPLEX else _UNITS.get(key, "")
+    if unit == "ohm" and _is_of_system(trail, place):
+        unit = "ohm/m"  # its Z0 is that of the zero sequence
     if value is None:
         return Reading(math.nan, math.nan, unit)
-    if key in _MODE_LOSSES and "alpha_error" in owner:
-        return Reading(float(value), owner["alpha_error"] * _MODE_LOSSES[key], unit)
-    if key == "loss_db_per_turn":
-        turn = 2 * math.pi * abs(owner["bend_radius"])
-        return Reading(float(value), owner["alpha_error"] * DB_PER_NEPER * turn, unit)
-    if key in ("splitting", "coupling_length"):
-        return Reading(float(value), value * owner["coupling_error"], unit)
-    if key == "te_fraction":  # a field errs as the root of gamma's error
-        return Reading(float(value), math.sqrt(owner["error"]), unit)
-    if key == "energy_share":
-        return Reading(float(value), owner["energy_share_error"], unit)
-    holder = next((n for _, n in trail[place - 1 :: -1] if isinstance(n, dict) and _has_error(n)), {})
-    error, size = holder.get("error", 0.0), abs(value)
-    if key == "Z0" and "Z0_error" in owner:  # a mode's
-        error = owner["Z0_error"]
+    uncertainty = _own_uncertainty(key, value, owner)
+    if uncertainty is None:
+        uncertainty = _inherited_uncertainty(trail, place, is_angle=unit == "deg")
+    return Reading(float(value), uncertainty, unit)
+
+
+def _is_of_system(trail: list[Step], place: int) -> bool:
+    return place > 2 and trail[place - 2][0] == "systems"
+
+
+def _own_uncertainty(key: str, value: float, owner: dict[str, Any]) -> float | None:
+    """Of a value that has a rule or an error of its own in its `owner`, the record that holds the key."""
     if key.endswith("error") or key in ("frequency", "wavelength", "bend_radius"):
-        size = 0.0
-    elif unit == "deg":
-        size = math.degrees(2)
-    elif key in _COMPLEX and isinstance(trail[-2][1], list) and not is_of_system:
-        size = 2 * math.hypot(*trail[-2][1])
-    elif key in _MATRICES and owner is holder:  # a matrix errs in proportion to its largest entry
-        size = _largest(holder[key])
-    elif key in ("c", "g", "m", "r", *_UNBALANCES):  # and these are differences of its entries
-        matrix = "L" if key == "m" else key.upper() if len(key) == 1 else "C"
-        size = (4 if key in _UNBALANCES else 2) * _largest(holder[matrix])
-    elif owner is not holder:
-        size *= 2
-    return Reading(float(value), error * size, unit)
+        return 0.0
+    if key in _MODE_LOSSES and "alpha_error" in owner:
+        return owner["alpha_error"] * _MODE_LOSSES[key]
+    if key == "loss_db_per_turn":
+        return owner["alpha_error"] * DB_PER_NEPER * 2 * math.pi * abs(owner["bend_radius"])
+    if key in ("splitting", "coupling_length"):
+        return value * owner["coupling_error"]
+    if key in _OF_MODE_FIELD:
+        return abs(value) * math.sqrt(owner["error"])
+    if key in _SHARES_OF_MODE_FIELD:
+        return math.sqrt(owner["error"])
+    if key == "group_index":
+        return abs(value) * _GROUP_INDEX_MARGIN * owner["error"]
+    if key == "energy_share":
+        return owner["energy_share_error"]
+    return None
+
+
+def _inherited_uncertainty(trail: list[Step], place: int, *, is_angle: bool) -> float:
+    """The relative error of the nearest record that states one, times the size that it is relative to.
+
+    What is derived from two matrices, as a circuit's Z0 is, has twice the error of either.
+    """
+    key, value, owner = trail[place][0], trail[-1][1], trail[place - 1][1]
+    holder = next((n for _, n in trail[place - 1 :: -1] if isinstance(n, dict) and _has_error(n)), {})
+    error = owner["Z0_error"] if key == "Z0" and "Z0_error" in owner else holder.get("error", 0.0)
+    if is_angle:
+        return math.degrees(2 * error)
+    if key in _COMPLEX and isinstance(trail[-2][1], list) and not _is_of_system(trail, place):
+        return 2 * error * math.hypot(*trail[-2][1])
+    if key in _MATRICES and owner is holder:  # a matrix errs in proportion to its largest entry
+        return error * _largest(holder[key])
+    if key in _COUPLINGS:
+        return 2 * error * _largest(holder[_COUPLINGS[key]])
+    if key in _UNBALANCES:
+        return 4 * error * _largest(holder["C"])
+    if key == "loss_share":  # a small share errs as much as a large one
+        return 2 * error
+    return error * abs(value) * (1 if owner is holder else 2)
 
 
 def _model_error(trail: list[Step]) -> float:

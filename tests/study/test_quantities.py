@@ -78,3 +78,22 @@ def test_values_with_units():
     for text in ("1,5:3:4", "1:2", "0:1:3:log", "1:2:0", ""):
         with pytest.raises(fs.InputError):
             axis(coax, text, "d")
+
+
+def test_what_is_read_off_a_field_lies_within_its_uncertainty():
+    """The radial method is far closer than the mesh, and shares no discretisation with it."""
+    mesh, radial = (
+        fs.solve_modes(
+            fs.load("step-fibre"), wavelength="1550nm", count=1, dispersion=True, method=method
+        ).to_dict()
+        for method in ("mesh", "radial")
+    )
+    for key in ("dispersion", "effective_area", "mode_field_diameter", "power_share.core", "group_index"):
+        found, true = (read(result, f"modes.0.{key}")[f"modes.0.{key}"] for result in (mesh, radial))
+        assert abs(found.value - true.value) < found.uncertainty < 1e-2 * abs(true.value)
+
+
+def test_a_small_share_of_the_loss_has_the_uncertainty_of_a_large_one():
+    point = {"error": 1e-4, "circuits": {"I": {"loss_share": {"core": 0.99, "sheath": 0.01}}}}
+    core, sheath = read({"points": [point]}, "circuits.I.loss_share.*").values()
+    assert sheath.uncertainty == core.uncertainty > 1e-4
