@@ -42,8 +42,9 @@ def download(job: Job, send: Send) -> None:
             case "vtu":
                 _save_field(problem, result, job, path)
             case "touchstone" if isinstance(result, fs.LineResult):
-                path = path.with_suffix(f".s{2 * len(result.conductors)}p")
-                warnings = fs.Cable(problem.section, asked["length"]).export(path, asked["band"]).warnings
+                cable = fs.Cable(problem.section, asked["length"])
+                path = path.with_suffix(f".s{2 * len(cable.conductors)}p")
+                warnings = cable.export(path, asked["band"]).warnings
             case _:
                 raise fs.InputError("This result has no such file.")
         content = base64.b64encode(path.read_bytes()).decode()

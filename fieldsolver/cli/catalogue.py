@@ -37,9 +37,11 @@ def list_sections(
         title = f"{entry.title}, in {entry.unit}"
         print_tables([Table(title, ["parameter", "value", "meaning"], rows, note=entry.description)])
     else:
+        width = max(len(entry.name) for entry in entries)
         for entry in entries:
-            print(f"{entry.name:22}{entry.title}")
-            print(f"{'':24}{' '.join(f'{p.name}={p.value}' for p in entry.parameters)} ({entry.unit})")
+            parameters = " ".join(f"{p.name}={p.value}" for p in entry.parameters)
+            print(f"{entry.name:{width}}  {entry.title}")
+            print(f"{'':{width}}    {parameters} ({entry.unit})")
         print("\n`fieldsolver list NAME` explains the parameters; `fieldsolver new NAME` copies one to edit.")
 
 

@@ -58,7 +58,7 @@ def showing_progress(first: str = "") -> Iterator[None]:
         if message and time.monotonic() >= due:
             due, is_shown = time.monotonic() + (_TERMINAL_SECONDS if is_terminal else _LOG_SECONDS), True
             text = printable(message)
-            line = f"\r\x1b[K{text[:_PROGRESS_WIDTH]}" if is_terminal else text + "\n"
+            line = f"{_WIPE_LINE}{text[:_PROGRESS_WIDTH]}" if is_terminal else text + "\n"
             print(line, end="", file=sys.stderr, flush=True)
 
     timer = threading.Timer(min(_QUIET_SECONDS, threading.TIMEOUT_MAX), lambda: show(latest))
@@ -71,7 +71,7 @@ def showing_progress(first: str = "") -> Iterator[None]:
         timer.cancel()
         timer.join()
         if is_terminal and is_shown:
-            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+            print(_WIPE_LINE, end="", file=sys.stderr, flush=True)
 
 
 def print_json(data: Any) -> None:

@@ -74,16 +74,17 @@ def _figure(value: float, unit: str) -> str:
     return engineering(value, unit, 4).replace(" u", " µ") if np.isfinite(value) else "none"
 
 
-def _loss(alpha: float, per: str) -> str:
-    return f"loss {alpha * DB_PER_NEPER * per_length(per):.3g} dB/{per}" if alpha > 0 else "no loss"
+def _loss(alpha: float, length: float, per: str) -> str:
+    """Over a length in metres that is called `per`. A negative alpha is a gain."""
+    decibels = DB_PER_NEPER * abs(alpha) * length
+    return f"{'loss' if alpha > 0 else 'gain'} {decibels:.3g} dB/{per}" if decibels > 0 else "no loss"
 
 
-def _loss_per_turn(mode: Mode) -> str:
-    assert mode.bend_radius
-    turn = DB_PER_NEPER * 2 * np.pi * abs(mode.bend_radius)
-    if mode.alpha_error > abs(mode.alpha):
-        return f"loss below {(abs(mode.alpha) + mode.alpha_error) * turn:.0e} dB/turn"
-    return f"loss {mode.alpha * turn:.3g} dB/turn" if mode.alpha else "no loss"
+def _mode_loss(mode: Mode, length: float, per: str) -> str:
+    """As a bound, if its error leaves even its sign open."""
+    if mode.alpha_error > abs(mode.alpha) and (mode.alpha or mode.bend_radius):
+        return f"loss below {DB_PER_NEPER * (abs(mode.alpha) + mode.alpha_error) * length:.0e} dB/{per}"
+    return _loss(mode.alpha, length, per)
 
 
 def line_frequency(result: LineResult, at: float | str | None) -> float | None:
@@ -99,30 +100,13 @@ def line_frequency(result: LineResult, at: float | str | None) -> float | None:
 
 
 def line_subject(result: LineResult, drive: Drive, frequency: float | None, per: str = "m") -> Subject:
-    circuits, wires, length = result.static.circuits, result.conductors, per_length(per)
+    circuits, wires, beta = result.static.circuits, result.conductors, None
     drive = next(iter(circuits)) if drive is None else drive
-    facts, beta = ["1 V and 1 A"], None
     if isinstance(drive, Mapping):
         name, facts = ", ".join(f"{wire} = {value:g}" for wire, value in drive.items()), ["volts and amperes"]
     elif drive in circuits:
-        name, static = f"circuit {drive}", circuits[drive]
-        rows = np.flatnonzero(result.frequency == frequency)
-        if frequency is None:
-            figures = [
-                f"C = {_figure(static.C * length, f'F/{per}')}",
-                f"L = {_figure(static.L * length, f'H/{per}')}",
-            ]
-            facts = [f"Z0 = {static.Z0:.4g} Ω", *figures, *facts]
-        elif len(rows):
-            c, k = result.circuits[drive], rows[0]
-            figures = [
-                f"R = {_figure(c.R[k] * length, f'Ω/{per}')}",
-                f"L = {_figure(c.L[k] * length, f'H/{per}')}",
-            ]
-            facts, beta = (
-                [*figures, *([_loss(c.alpha[k], per)] if frequency else []), *facts],
-                float(c.beta[k]),
-            )
+        figures, beta = _circuit_figures(result, drive, frequency, per)
+        name, facts = f"circuit {drive}", [*figures, "1 V and 1 A"]
     elif drive in result.systems:
         name, facts = f"system {drive}", ["1 V and 1 A in each phase, in positive sequence"]
     elif drive in wires:
@@ -142,6 +126,27 @@ def line_subject(result: LineResult, drive: Drive, frequency: float | None, per:
         drive=drive,
         beta=beta,
     )
+
+
+def _circuit_figures(
+    result: LineResult, name: str, frequency: float | None, per: str
+) -> tuple[list[str], float | None]:
+    """Its chief figures, and its beta. Between two frequencies that were solved it has neither."""
+    length = per_length(per)
+
+    def figure(symbol: str, value: float, unit: str) -> str:
+        return f"{symbol} = {_figure(value * length, f'{unit}/{per}')}"
+
+    if frequency is None:
+        static = result.static.circuits[name]
+        return [f"Z0 = {static.Z0:.4g} Ω", figure("C", static.C, "F"), figure("L", static.L, "H")], None
+    if frequency not in result.frequency:
+        return [], None
+    circuit, row = result.circuits[name], result.frequency.tolist().index(frequency)
+    figures = [figure("R", circuit.R[row], "Ω"), figure("L", circuit.L[row], "H")]
+    if frequency:
+        figures.append(_loss(max(circuit.alpha[row], 0), length, per))  # a line has no gain but by rounding
+    return figures, float(circuit.beta[row])
 
 
 def line_subjects(
@@ -183,9 +188,10 @@ def modes_at(result: ModesResult, at: float | str | None) -> tuple[Mode, ...]:
 def mode_subject(mode: Mode, per: str = "m") -> Subject:
     index = rounded(mode.n_eff, max(mode.error * abs(mode.n_eff), 1e-6))
     power = "1 var, below cutoff" if abs(mode.alpha) > abs(mode.beta) else "1 W"
-    facts: tuple[str, ...] = f"n_eff = {index}", _loss(mode.alpha, per), power
+    facts: tuple[str, ...] = f"n_eff = {index}", _mode_loss(mode, per_length(per), per), power
     if mode.bend_radius:
-        facts = facts[0], _loss_per_turn(mode), f"bent about x = {_figure(-mode.bend_radius, 'm')}", power
+        per_turn = _mode_loss(mode, 2 * np.pi * abs(mode.bend_radius), "turn")
+        facts = facts[0], per_turn, f"bent about x = {_figure(-mode.bend_radius, 'm')}", power
     return Subject(
         name=mode.label,
         facts=facts,

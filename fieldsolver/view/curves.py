@@ -149,8 +149,11 @@ def modes_figure(result: ModesResult, per: str) -> Figure:
         )
 
     panels = [panel("effective index", result.n_eff, named=True), panel("group index", result.group_index)]
-    if (result.alpha > 0).any():
-        panels.append(panel(f"loss (dB/{per})", result.alpha * DB_PER_NEPER * per_length(per), ylog=True))
+    loss = result.alpha * DB_PER_NEPER * per_length(per)
+    if (loss > 0).any():
+        panels.append(panel(f"loss (dB/{per})", loss, ylog=True))
+    if any(mode.alpha < -mode.alpha_error for point in result.points for mode in point.modes):
+        panels.append(panel(f"gain (dB/{per})", -loss, ylog=True))
     return chart(f"{result.section.name}: dispersion{', with cutoffs dotted' if marks else ''}", panels)
 
 

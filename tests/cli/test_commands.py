@@ -10,7 +10,9 @@ import time
 import pytest
 
 from fieldsolver.cli.main import main
+from fieldsolver.cli.printing import showing_progress
 from fieldsolver.output import writing
+from fieldsolver.progress import report
 from fieldsolver.tables import rounded
 
 COAX = """unit = "mm"
@@ -190,3 +192,18 @@ def test_a_small_line_loads_neither_the_tree_nor_f2py():
         "numpy.testing.assert_equal(1, 1)"
     )
     subprocess.run([sys.executable, "-c", script], check=True, capture_output=True)
+
+
+def test_every_listed_name_stands_apart_from_its_title(run):
+    names = {entry["name"] for entry in json.loads(run("list", "--json")[1])["sections"]}
+    assert names <= set(run("list")[1].split())
+
+
+def test_progress_on_a_terminal_needs_no_escape_code(monkeypatch, capsys):
+    """The classic Windows console prints one as text."""
+    monkeypatch.setattr("fieldsolver.cli.printing._QUIET_SECONDS", 0)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    with showing_progress():
+        report("meshing")
+    printed = capsys.readouterr().err
+    assert "meshing" in printed and "\x1b" not in printed

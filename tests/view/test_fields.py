@@ -199,3 +199,12 @@ def test_lines_have_the_symmetry_of_their_field():
     assert np.abs(points[::9, None] - points.conj()).min(axis=1).max() < 2
     assert np.abs(points[::9, None] + points).min(axis=1).max() < 2
     assert Frame.around(points).width > 190
+
+
+def test_a_mode_with_gain_is_not_called_lossless():
+    core = {"type": "circle", "radius": 2, "material": "core"}
+    materials = {"core": {"n": 1.5, "k": -1e-4}, "cladding": {"n": 1.45}}
+    fibre = fs.Section(unit="um", materials=materials, background="cladding", shapes=[core])
+    result = fs.solve_modes(fibre, wavelength="1500nm,1550nm", count=1, method="radial")
+    assert subject_of(result, Options()).facts[1].startswith("gain 3")  # of 3640 dB/m in the bulk
+    assert result.plot().axes[-1].get_ylabel() == "gain (dB/m)"
