@@ -56,10 +56,9 @@ def surroundings(layout: Layout, center: complex, size: float, frequency: float)
     """Of a section with this centre and half size, in metres."""
     k = 2 * np.pi * frequency / C0
     stacks = [
-        _far_stack(layout, center, size, frequency, axis=axis, sign=sign)
-        for axis, sign in product((0, 1), (1, -1))
-        if not layout.walls or SIDES[2 * axis + (sign > 0)] in layout.walls.open
+        _far_stack(layout, center, size, frequency, axis=axis, sign=sign) for axis, sign in _outlooks(layout)
     ]
+    stacks = [stack for place, stack in enumerate(stacks) if stack not in stacks[:place]]
     slabs = [slab for stack in stacks for slab in _slabs(stack) if not all(each.is_metal for each in slab[0])]
     slowest = max((_slowest_wave(layers, walls, k) for layers, walls in slabs), default=0.0)
     layers = [layer for slab, _ in slabs for layer in slab if not layer.is_metal]
@@ -74,6 +73,15 @@ def surroundings(layout: Layout, center: complex, size: float, frequency: float)
         has_film=has_real_plates or has_metal_film or max(media, default=0) > slowest * (1 + _ROUNDING),
         has_metal_film=has_metal_film,
     )
+
+
+def _outlooks(layout: Layout) -> list[tuple[int, int]]:
+    """The axis and the sign of each open side. One serves for all where a uniform medium lies all round."""
+    sides = list(product((0, 1), (1, -1)))
+    if layout.walls:
+        return [(axis, sign) for axis, sign in sides if SIDES[2 * axis + (sign > 0)] in layout.walls.open]
+    is_uniform = not layout.background.is_graded and not any(patch.bounds for patch in layout.patches)
+    return sides[:1] if is_uniform else sides
 
 
 def tilt_notes(layout: Layout, frequency: float) -> Iterator[str]:

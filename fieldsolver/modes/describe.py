@@ -155,7 +155,7 @@ def _oriented(solved: ConvergedModes, context: Context) -> _Oriented:
     mix, sets = orient(fields, values, margins, context)
     if len(sets) == len(squares):
         return _Oriented(beta=forward_root(squares), errors=solved.errors, vectors=vectors, sets=sets)
-    energies = np.array([fields.pick([row]).gram()[0, 0].real for row in range(len(squares))])
+    energies = (np.abs(np.linalg.inv(mix)) ** 2).sum(axis=0)  # within a set, the mixtures are orthonormal
     weights = np.abs(mix) ** 2 * energies[:, None]
     weights /= weights.sum(axis=0)
     mixed = squares @ weights

@@ -38,6 +38,11 @@ def mode_domain(
     layout: Layout, whole: Mesh, frequency: float | None, *, keeps_outside: bool = False
 ) -> Domain:
     """With no frequency, all metal stays a wall."""
+    if not whole.is_metal.any() and (whole.edge_region == NONE).all() and not whole.is_imported:
+        no_walls = np.zeros(len(whole.regions))
+        return Domain(
+            whole=whole, guide=whole, solved=whole, wall_misses=no_walls, keeps_outside=keeps_outside
+        )
     is_guide = _guiding_elements(layout, whole, keeps_outside)
     tied = with_contacts(whole)
     guide = tied.submesh(is_guide)
@@ -106,6 +111,8 @@ def _touches_helix(mesh: Mesh, elements: np.ndarray) -> bool:
 @lru_cache(maxsize=2)  # it is asked at each point of a sweep
 def tem_count(mesh: Mesh) -> int:
     """Waves with no cutoff: in each cavity, one fewer than the pieces of metal round it."""
+    if (mesh.edge_region == NONE).all():
+        return 0
     cavity, conductors = cavities(mesh, conductor_names(mesh))
     if mesh.ring.any():  # the pieces of one conductor may meet at infinity, so names are counted
         return sum(max(len(around) - 1, 0) for around in conductors)

@@ -7,7 +7,7 @@ Each term of the series is a pattern, such as TE with two half waves along x and
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import Protocol
 
@@ -26,6 +26,7 @@ _MOST_HALF_WAVES, _SPARE_HALF_WAVES = 100, 5  # along one side of a rectangle
 
 _ANGLE_OFFSET = 0.37  # of a step; keeps the samples off the axes, where element edges and nodes lie
 _FAINT = 0.02  # of a profile's peak; the sign of a smaller value may be the mesh's error
+EVIDENT_SHARE = 0.7  # of a mode in one pattern: more than any name asks for, so no other need be looked at
 
 
 @dataclass(frozen=True)
@@ -63,14 +64,37 @@ class Round:
     """
 
     def __init__(self, mesh: Mesh, circles: Circles, finest: float) -> None:
-        self.is_open, self._is_handed = circles.is_open, circles.is_handed
-        radii, weights = _radial_rule(circles.radii, finest)
-        self._root_weights = np.sqrt(weights * radii)  # a profile's squares then sum to its integral, r dr
+        self._mesh, self._circles, self.is_open = mesh, circles, circles.is_open
+        self._radii, weights = _radial_rule(circles.radii, finest)
+        self._root_weights = np.sqrt(weights * self._radii)  # a profile's squares sum to its integral, r dr
         highest = int(min(finest * circles.radii[-1], _MOST_AZIMUTHAL_ORDER)) + _SPARE_AZIMUTHAL_ORDERS
         self._orders = range(1, highest + 1)
         angle_count = 2 * (highest + 2)  # above Nyquist's rate
         self._angles = 2 * np.pi * (np.arange(angle_count) + _ANGLE_OFFSET) / angle_count
-        self._grid = _SampleGrid(mesh, circles.center + np.outer(radii, np.exp(1j * self._angles)))
+
+    @cached_property
+    def _grid(self) -> _SampleGrid:
+        return _SampleGrid(
+            self._mesh, self._circles.center + np.outer(self._radii, np.exp(1j * self._angles))
+        )
+
+    def uniform_shares(self, shapes: ModeFields) -> np.ndarray:
+        """The share (2, modes) of |E_t|^2 within the circles that is uniform, along x and along y.
+
+        It is zero for a field with a node, and in a metal guide. So it is a lower bound on the share of HE11,
+        and one that needs no samples.
+        """
+        space, bounds = shapes.space, self._circles.radii
+        if not self.is_open:
+            return np.zeros((2, len(shapes)))
+        radii = np.abs(space.points - self._circles.center)
+        is_within = (bounds[0] < radii) & (radii < bounds[-1])
+        e, weights = shapes.quadrature_values.e[..., is_within], np.abs(space.weights[is_within])
+        means = e @ weights / weights.sum()
+        along = (e * means[..., None].conj()).real.sum(axis=0)
+        has_no_node = along.min(axis=1) > -_FAINT * along.max(axis=1)
+        totals = np.where(has_no_node, (np.abs(e) ** 2).sum(axis=0) @ weights, np.inf)
+        return np.abs(means) ** 2 * weights.sum() / totals
 
     def amplitudes(self, shapes: ModeFields, k: float) -> tuple[list[Pattern], np.ndarray]:
         ex, ey, ez, hz = self._grid.components(shapes, k)
@@ -106,7 +130,7 @@ class Round:
 
     def _harmonics(self, n: int) -> dict[str, tuple[np.ndarray, np.ndarray]]:
         """For each variant of order n: the test function of E_r and E_z, then that of E_phi and H_z."""
-        if self._is_handed:
+        if self._circles.is_handed:
             turn = np.exp(1j * n * self._angles)
             return {"+": (turn.conj(), 1j * turn.conj()), "-": (turn, -1j * turn)}
         cos, sin = np.sqrt(2) * np.cos(n * self._angles), np.sqrt(2) * np.sin(n * self._angles)

@@ -14,7 +14,7 @@ import numpy as np
 
 from fieldsolver.fem.eigen import clusters
 from fieldsolver.mesh.mesh import NONE, Mesh
-from fieldsolver.modes.families import Family, Pattern, Rectangular, Round
+from fieldsolver.modes.families import EVIDENT_SHARE, Family, Pattern, Rectangular, Round
 from fieldsolver.modes.fields import ModeFields
 from fieldsolver.modes.orientation import oriented_basis
 from fieldsolver.modes.outside import lies_outside
@@ -156,6 +156,8 @@ def _is_uniformly_filled(mesh: Mesh, is_screened: bool) -> bool:
 
 def _dominant_pattern(shape: ModeFields, k: float, family: Family) -> Pattern | None:
     """The pattern that holds most of one mode, if it holds enough to name it."""
+    if isinstance(family, Round) and (uniform := family.uniform_shares(shape)).max() > EVIDENT_SHARE:
+        return Pattern("HE", first=1, second=1, variant="xy"[uniform.argmax()])
     patterns, (profiles,) = family.amplitudes(shape, k)
     shares = (np.abs(profiles) ** 2).sum(axis=1)
     best = int(shares.argmax())

@@ -7,12 +7,14 @@ lies along y. Members that one quotient leaves tied are parted by the next.
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache, partial
 
 import numpy as np
 from scipy.linalg import eigh
 
-from fieldsolver.modes.families import Family
+from fieldsolver.modes.families import EVIDENT_SHARE, Family, Round
 from fieldsolver.modes.fields import ModeFields, products
 
 _TIE = 0.02  # quotients are of order 1; closer ones than this may differ only by the mesh
@@ -23,6 +25,8 @@ _LEAST_PATTERN_SHARE = 1e-3  # of the strongest pattern; weaker ones are the mes
 _MOMENT_REACH = 1.5  # half sizes; farther points count as this far, so that open space does not dominate
 _MOMENT_TILT = 0.41  # the first moment is along x + 0.41 y, which is no mirror line of a usual section
 _MOMENT_GAIN = 10  # parts modes whose centres are as little as _TIE / 10 half sizes apart
+# The weights of a dipole, a quadrupole and a radial moment, at z = x + j y.
+_MOMENTS = (lambda z: z.real + _MOMENT_TILT * z.imag, lambda z: (z**2).real, np.abs)
 
 _GRAM_FLOOR = 1e-30  # of the largest eigenvalue; rounding can make the smallest negative
 _REGULARISATION = 1e-9  # of a denominator's trace, added to its diagonal to make it positive definite
@@ -41,65 +45,74 @@ def oriented_basis(
     members: ModeFields, k: float, family: Family | None, parities: np.ndarray | None = None
 ) -> np.ndarray:
     """Orthonormal combinations of the degenerate `members`, one in each column; real if they are real."""
-    gram = members.gram()
-    unit = 1 / np.sqrt(gram.diagonal().real)  # else a weak member's patterns would be taken for noise
-    quotients, gram = (
-        _quotients(members.mixed(np.diag(unit)), k, family, parities),
-        gram * np.outer(unit, unit),
-    )
-    if not np.iscomplexobj(members.a):
-        quotients = [_Quotient(each.numerator.real, each.denominator.real) for each in quotients]
-        gram = gram.real
-    return unit[:, None] * _diagonalised(np.eye(len(members)), gram, quotients)
+    values, weights = members.quadrature_values, np.abs(members.space.weights)
+    grams = np.array([products(part[None], weights) for part in members.components(values, k)])
+    electric = grams[:3].sum(axis=0)
+    gram = electric if np.iscomplexobj(members.a) else electric.real
+    quotients = [cache(each) for each in _quotients(members, grams, k, family, parities)]
+    return _diagonalised(np.diag(gram.diagonal().real ** -0.5), gram, quotients)
 
 
 def _quotients(
-    members: ModeFields, k: float, family: Family | None, parities: np.ndarray | None
-) -> list[_Quotient]:
+    members: ModeFields, grams: np.ndarray, k: float, family: Family | None, parities: np.ndarray | None
+) -> list[Callable[[], _Quotient]]:
     """What tells modes apart, in the order tried: pattern, TE or TM, polarisation, parity, place.
 
+    `grams` are those of E_x, E_y, E_z and H_z. Each quotient is worked out only if a tie is left for it.
     TEM waves are degenerate whatever the distance of their conductors, so parity does not part them.
     """
-    values, weights = members.values(), np.abs(members.space.weights)
-    ex, ey, ez, hz = (products(part[None], weights) for part in members.components(values, k))
+    ex, ey, ez, hz = grams
     electric = ex + ey + ez
-    quotients = []
-    is_tem = np.trace(ez + hz).real <= _LEAST_AXIAL_SHARE * np.trace(ex + ey).real
+    energies = electric.diagonal().real
+    quotients: list[Callable[[], _Quotient]] = []
+    axial, transverse = ((each.diagonal().real / energies).sum() for each in (ez + hz, ex + ey))
+    is_tem = axial <= _LEAST_AXIAL_SHARE * transverse
     if not is_tem:
-        if family:
-            quotients.append(_mean_pattern_number(members, k, family))
-        quotients.append(_Quotient(ez, ez + hz))
-    quotients.append(_Quotient(ey, electric))
+        if family and not _is_fundamental_pair(members, family):
+            quotients.append(partial(_mean_pattern_number, members, energies, k, family))
+        quotients.append(partial(_Quotient, ez, ez + hz))
+    quotients.append(partial(_Quotient, ey, electric))
     if parities is not None and not is_tem:
-        quotients.append(_Quotient(np.add.outer(parities, parities) / 2 * electric, electric))
-    for moment in _moment_weights(members.space.points):
-        quotients.append(_Quotient(_MOMENT_GAIN * products(values.e, weights * moment), electric))
-    return quotients
+        quotients.append(partial(_Quotient, np.add.outer(parities, parities) / 2 * electric, electric))
+    return quotients + [partial(_mean_place, members, moment, electric) for moment in _MOMENTS]
 
 
-def _mean_pattern_number(members: ModeFields, k: float, family: Family) -> _Quotient:
+def _is_fundamental_pair(members: ModeFields, family: Family) -> bool:
+    """Both are HE11, whose patterns are only the two polarisations."""
+    if not isinstance(family, Round) or len(members) != 2:
+        return False
+    return bool(family.uniform_shares(members).sum(axis=0).min() > EVIDENT_SHARE)
+
+
+def _mean_pattern_number(members: ModeFields, energies: np.ndarray, k: float, family: Family) -> _Quotient:
     """sum_p p G_p / sum_p G_p, where G_p is the Gram matrix of pattern p: it is p for a pure pattern."""
     _, profiles = family.amplitudes(members, k)
     grams = np.einsum("ipr,jpr->pij", profiles.conj(), profiles)
-    strengths = np.trace(grams, axis1=1, axis2=2).real
+    # Each member counts alike, or a weak one's patterns would be taken for noise.
+    strengths = np.diagonal(grams, axis1=1, axis2=2).real @ (1 / energies)
     grams = grams[strengths > _LEAST_PATTERN_SHARE * strengths.max()]
     return _Quotient(np.tensordot(np.arange(len(grams)), grams, 1), grams.sum(axis=0))
 
 
-def _moment_weights(points: np.ndarray) -> list[np.ndarray]:
-    """The weights of a dipole, a quadrupole and a radial moment."""
-    place = points / np.maximum(np.abs(points), _MOMENT_REACH)
-    x, y = place.real, place.imag
-    return [x + _MOMENT_TILT * y, x**2 - y**2, np.abs(place)]
+def _mean_place(
+    members: ModeFields, moment: Callable[[np.ndarray], np.ndarray], electric: np.ndarray
+) -> _Quotient:
+    space = members.space
+    weights = np.abs(space.weights) * moment(space.points / np.maximum(np.abs(space.points), _MOMENT_REACH))
+    return _Quotient(_MOMENT_GAIN * products(members.quadrature_values.e, weights), electric)
 
 
-def _diagonalised(basis: np.ndarray, gram: np.ndarray, quotients: list[_Quotient]) -> np.ndarray:
+def _diagonalised(
+    basis: np.ndarray, gram: np.ndarray, quotients: Sequence[Callable[[], _Quotient]]
+) -> np.ndarray:
     """Solve N c = q D c for the first quotient in the span of `basis`, and hand each tie to the others."""
     basis = _orthonormal(basis, gram)
     if not quotients or basis.shape[1] == 1:
         return basis
-    numerator = _projected(quotients[0].numerator, basis)
-    denominator = _projected(quotients[0].denominator, basis)
+    quotient = quotients[0]()
+    numerator, denominator = _projected(quotient.numerator, basis), _projected(quotient.denominator, basis)
+    if not np.iscomplexobj(gram):
+        numerator, denominator = numerator.real, denominator.real
     lift = _REGULARISATION * np.trace(denominator).real + _TINY
     levels, rotation = eigh(numerator, denominator + lift * np.eye(len(denominator)))
     ties = np.split(basis @ rotation, np.flatnonzero(np.diff(levels) > _TIE) + 1, axis=1)

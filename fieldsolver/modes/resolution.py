@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from fieldsolver.fem.adapt import starting_order
-from fieldsolver.fem.space import Space
+from fieldsolver.geometry.plane import twice_area
 from fieldsolver.mesh.build import build_mesh
 from fieldsolver.mesh.corners import corner_exponents
 from fieldsolver.mesh.mesh import Mesh
@@ -164,7 +164,8 @@ def _oversize(mesh: Mesh, longest: np.ndarray) -> np.ndarray:
 
 
 def _check_element_count(layout: Layout, mesh: Mesh, longest: np.ndarray) -> None:
-    squares = Space(mesh, 1).weights.sum(axis=1) * (mesh.scale / longest[mesh.region]) ** 2
+    areas = np.abs(twice_area(mesh.points[mesh.triangles])) / 2  # without the bulges
+    squares = areas * (mesh.scale / longest[mesh.region]) ** 2
     needed = _ELEMENTS_PER_SQUARE * squares[mesh.ring == 0].sum()
     if needed > _MOST_ELEMENTS:
         raise layout.refusal(

@@ -61,6 +61,8 @@ def wall_slowing(mesh: Mesh, frequency: float) -> float:
     The share goes as Re(d) over the gap in front of the wall, which is no narrower than the element there.
     """
     elements, side = np.nonzero((impedance_edges(mesh) | sheet_edges(mesh))[mesh.element_edges])
+    if not len(elements):
+        return 0.0
     edges = mesh.element_edges[elements, side]
     depths = _along(mesh, edges, complex_depth, frequency).real
     heights = np.abs(twice_area(mesh.points[mesh.triangles[elements]])) / mesh.edge_lengths[edges]
