@@ -50,7 +50,7 @@ def sweep(
     """Quantities over a range or a grid of parameters."""
     from fieldsolver.study.sweep import sweep
 
-    ranges = _named(vary, "--vary", "w=1:3:11")
+    ranges = named_values(vary, "--vary", "w=1:3:11")
     _run(section, shared, lambda cable: sweep(cable, ranges, quantities or [], **options), sweep_rows)
 
 
@@ -74,7 +74,7 @@ def optimize(
         raise InputError("give one of --target VALUE, --min and --max.")
     if len(quantities or []) != 1:
         raise InputError("give one quantity, such as -q static.circuits.trace.Z0.")
-    bounds, (path,) = _named(vary, "--vary", "w=0.5:6"), quantities or []
+    bounds, (path,) = named_values(vary, "--vary", "w=0.5:6"), quantities or []
     aim: dict[str, Any] = {"target": target, "goal": "min" if least else "max" if greatest else None}
     _run(section, shared, lambda cable: optimize(cable, bounds, path, **aim, **options), trial_rows)
 
@@ -103,8 +103,8 @@ def tolerance(
     from fieldsolver.study.tolerance import tolerance
 
     scatter, limits = (
-        _named(vary, "--vary", "d=1%"),
-        _named(spans or [], "--limit", "static.circuits.core.Z0=48:52"),
+        named_values(vary, "--vary", "d=1%"),
+        named_values(spans or [], "--limit", "static.circuits.core.Z0=48:52"),
     )
     own: dict[str, Any] = {"limits": limits, "samples": samples, "seed": seed, "pieces": pieces}
     _run(
@@ -115,7 +115,7 @@ def tolerance(
     )
 
 
-def _named(items: list[str], flag: str, example: str) -> dict[str, str]:
+def named_values(items: list[str], flag: str, example: str) -> dict[str, str]:
     named = {}
     for item in items:
         name, _, value = (part.strip() for part in item.rpartition("="))
