@@ -15,6 +15,7 @@ import numpy as np
 from scipy import sparse
 
 from fieldsolver.errors import SolveError
+from fieldsolver.fem.frontal import FrontalFactorisation
 from fieldsolver.fem.superlu import (
     MINIMUM_DEGREE,
     SingularMatrix,
@@ -194,6 +195,9 @@ class Factorisation:
         return int(np.count_nonzero(self._lu.U.diagonal().real < 0))
 
 
+Factors = Factorisation | FrontalFactorisation
+
+
 class StaticCondensation:
     """Eliminates the inner functions (i) of symmetric element matrices, and keeps the `outer` ones (o).
 
@@ -246,21 +250,21 @@ class StaticCondensation:
         outer = self._gathered(outer_values)
         return np.concatenate([outer, -self._response @ outer], axis=1)
 
-    def solve(self, factor: Factorisation, loads: np.ndarray) -> np.ndarray:
+    def solve(self, factor: Factors, loads: np.ndarray) -> np.ndarray:
         """Columns of whole vectors; `factor` is that of `matrix()`, with whatever else acts on the edges."""
         outer_size, columns = self.gather.shape[1], loads.shape[1]
         inner_loads = loads[outer_size:].reshape(len(self.blocks), -1, columns)
         return self._solve(factor, loads[:outer_size], 0.0, inner_loads)
 
     def solve_elements(
-        self, factor: Factorisation, loads: np.ndarray, on_edges: np.ndarray | float = 0.0
+        self, factor: Factors, loads: np.ndarray, on_edges: np.ndarray | float = 0.0
     ) -> np.ndarray:
         """As `solve`, for loads (n, f, columns) that are not yet assembled, and any that are `on_edges`."""
         return self._solve(factor, on_edges, loads[:, : self._outer], loads[:, self._outer :])
 
     def _solve(
         self,
-        factor: Factorisation,
+        factor: Factors,
         assembled: np.ndarray | float,
         outer_loads: np.ndarray | float,
         inner_loads: np.ndarray,

@@ -18,6 +18,7 @@ from math import isqrt
 import numpy as np
 from skfem.assembly import Dofs
 
+from fieldsolver.fem.assembly_tree import ElementTree
 from fieldsolver.fem.elements import BlendedMapping, ScalarElement, invert
 from fieldsolver.fem.reference import VERTICES, rotational_basis, scalar_basis, triangle_rule
 from fieldsolver.geometry.plane import twice_area
@@ -102,6 +103,7 @@ class Space:
         self.weights = self.determinant * _orientation(mesh)[:, None] * rule_weights  # dA, as (n, q)
         self.scalars = _tables(scalar_basis, order, self.rule_size)  # (value and gradient, q, f)
         self.outer = 3 * order  # scalar functions on vertices and edges; they come first
+        self.element_tree = ElementTree(mesh, per_edge=2 * order)  # for a vector field; grown when first used
 
     def relabelled(self, mesh: Mesh) -> Space:
         """On a `Mesh.relabelled`, with all tables shared."""

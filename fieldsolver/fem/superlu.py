@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import numpy as np
@@ -19,6 +19,8 @@ _GOOD_OVERALL = 1e-11
 _GOOD_IN_ANY_ROW = 1e-8
 _MENDABLE = 1e-6  # a step of refinement about squares this; from a larger error it converges only by luck
 _MOST_REFINEMENTS = 2
+
+Operator = Callable[[np.ndarray], np.ndarray]  # on columns
 
 
 class SingularMatrix(SolveError):
@@ -53,21 +55,29 @@ def pivoted_lu(matrix: sparse.csc_matrix) -> SuperLU:
 
 
 def refinements_needed(matrix: sparse.csc_matrix, lu: SuperLU, scale: np.ndarray) -> int | None:
+    with naming_failures(matrix.shape[0]):
+        return refinements_for(times=matrix.dot, sizes_times=abs(matrix).dot, solve=lu.solve, scale=scale)
+
+
+def refinements_for(
+    *, times: Operator, sizes_times: Operator, solve: Operator, scale: np.ndarray
+) -> int | None:
     """How many steps of iterative refinement make trial solves accurate; None if the factors are unfit.
 
+    `times` and `sizes_times` multiply by the matrix, and by the sizes of its entries.
     `scale` turns the matrix's unknowns into the caller's. The first trial has an even load, and its residual
     is held against the largest row. But a tiny pivot makes a few rows huge, which hide all others. So the
     other trials hold each row against its own size (Oettli and Prager). They have even answers, in both sets
     of unknowns: an even load would excite what is nearly singular, and swamp the rows that are sound.
     """
-    even = np.cos(np.arange(matrix.shape[0]) * _PROBE_ANGLE)[:, None]
-    loads = np.asfortranarray(np.hstack([even, matrix @ even, matrix @ (even / scale)]))
-    sizes, answers, residuals = abs(matrix), np.zeros_like(loads), loads
+    even = np.cos(np.arange(len(scale)) * _PROBE_ANGLE)[:, None]
+    loads = np.asfortranarray(np.hstack([even, times(np.hstack([even, even / scale]))]))
+    answers, residuals = np.zeros_like(loads), loads
     for steps in range(_MOST_REFINEMENTS + 1):
-        with naming_failures(matrix.shape[0]), np.errstate(all="ignore"):
-            answers += lu.solve(residuals)
-            residuals = loads - matrix @ answers
-            misses, terms = abs(residuals), sizes @ abs(answers) + abs(loads)
+        with np.errstate(all="ignore"):
+            answers += solve(residuals)
+            residuals = loads - times(answers)
+            misses, terms = abs(residuals), sizes_times(abs(answers)) + abs(loads)
             overall = misses[:, 0].max() / terms[:, 0].max()
             worst_row = (misses[:, 1:] / np.maximum(terms[:, 1:], np.finfo(float).tiny)).max()
         if overall <= _GOOD_OVERALL and worst_row <= _GOOD_IN_ANY_ROW:

@@ -23,6 +23,7 @@ from numpy.polynomial.legendre import legvander
 from scipy import sparse
 
 from fieldsolver.fem.dof_layout import DofLayout
+from fieldsolver.fem.frontal import FrontalPattern
 from fieldsolver.fem.linear import elimination_order, from_elements, selection, to_elements
 from fieldsolver.fem.reference import edge_basis, gauss_rule
 from fieldsolver.fem.space import Space, scalar_products, vector_products
@@ -112,6 +113,13 @@ class VectorSpace:
     def pivot_order(self) -> np.ndarray:
         """It takes u before phi: on the light line phi has no diagonal in large elements until then."""
         return elimination_order(self.gather, len(self.space.mesh))
+
+    @cached_property
+    def frontal_pattern(self) -> FrontalPattern | None:
+        """None if the unknowns are not simply those of the elements' own functions."""
+        if self._is_level.any() or self.outer_size > self.first_spare or not self.outer_size:
+            return None
+        return FrontalPattern(self.space.element_tree, self.gather, self.slots.outer)
 
     def mask(self, name: str) -> np.ndarray:
         """Which entries of a whole vector belong to "a", "phi" or "u"."""

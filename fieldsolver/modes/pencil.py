@@ -15,15 +15,18 @@ with e split by a spanning tree. In a bend, A has the weight m = 1 + x / R and B
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
 from scipy import sparse
 
-from fieldsolver.fem.linear import AsymmetricCondensation, Factorisation, StaticCondensation
+from fieldsolver.fem.frontal import FrontalFactorisation
+from fieldsolver.fem.linear import AsymmetricCondensation, Factorisation, Factors, StaticCondensation
 from fieldsolver.fem.resonance import windings
 from fieldsolver.fem.space import Space, scalar_products
+from fieldsolver.fem.superlu import SingularMatrix
 from fieldsolver.fem.vector import VectorSpace, is_large
 from fieldsolver.mesh.mesh import Mesh
 from fieldsolver.modes.media import permittivity, wavenumber, without_loss
@@ -49,7 +52,7 @@ class Factored:
     """The pencil at one shift: element interiors eliminated, and their Schur complement factorised."""
 
     condensed: StaticCondensation
-    factor: Factorisation
+    factor: Factors
 
 
 class Pencil:
@@ -189,6 +192,9 @@ class Pencil:
         """A + j beta C + beta^2 B at beta^2 = `square`."""
         vectors = self.vectors
         condensed = self._condensed(square)
+        if not (self.has_walls or self.is_tilted) and (pattern := vectors.frontal_pattern):
+            with suppress(SingularMatrix):
+                return Factored(condensed, FrontalFactorisation(condensed.blocks, pattern))
         matrix = condensed.matrix()
         wall_a, wall_c, wall_b = self.walls
         if self.has_walls:
