@@ -2,6 +2,7 @@
 
 reference, elements, space          hierarchical bases, quadrature, curved elements, element matrices
 linear                              assembly, static condensation, sparse LU, Schur complement, inertia
+assembly_tree, frontal              the multifrontal method, for full-vector fields
 corner_elements                     the fan round a corner as one element, for Laplace's equation
 dof_layout, tree_cotree, vector     the unknowns of a full-vector field
 mirrored                            the same as a sum of parities, on a mesh with mirror lines

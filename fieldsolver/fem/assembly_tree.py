@@ -19,7 +19,7 @@ from fieldsolver.fem.superlu import MINIMUM_DEGREE, unpivoted_lu
 from fieldsolver.mesh.mesh import NONE, Mesh
 
 # A front with fewer pivots spends its time in Python, and one with more on zeros.
-_FRONT_PIVOTS = 40
+_FRONT_PIVOTS = 30
 _ONE_FRONT = 130  # unknowns: so few are not worth ordering
 
 

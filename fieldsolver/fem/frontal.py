@@ -2,9 +2,10 @@
 
 It repeats static condensation on ever larger patches (see `assembly_tree`). With pivots p and rim r, a front
 
-    keeps    the LU factors of F_pp, and R = F_pp^-1 F_pr
+    keeps    F_pp^-1,  F_rp  and  R = F_pp^-1 F_pr
     hands    F_rr - F_rp R to its parent.
 
+F_pr is not taken for the transpose of F_rp: where F_pp is nearly singular, that would lose several digits.
 High orders make the fronts large enough for dense algebra, which is several times as quick as SuperLU.
 """
 
@@ -14,13 +15,14 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import get_lapack_funcs
+from scipy.linalg.lapack import dsytrf, get_lapack_funcs
 
 from fieldsolver.fem.assembly_tree import AssemblyTree, ElementTree, Front
 from fieldsolver.fem.superlu import SingularMatrix, refinements_for
 from fieldsolver.mesh.mesh import NONE
 
 _BATCH_NUMBERS = 60_000  # in one temporary, so that it stays in the cache
+_PANEL = 32  # columns of workspace, without which LAPACK inverts column by column
 
 
 class FrontalPattern:
@@ -61,9 +63,9 @@ class FrontalPattern:
 class _Eliminated:
     pivots: slice
     rim: np.ndarray
-    block: np.ndarray  # S F_pp S, where S scales each row's largest entry to about one
-    lu: np.ndarray  # of that, with its row `swaps`
-    swaps: np.ndarray
+    scale: np.ndarray  # S, with which the largest entry in each row of S F_pp S is about one
+    inverse: np.ndarray  # of F_pp
+    coupling: np.ndarray  # F_rp
     response: np.ndarray  # R
 
 
@@ -75,8 +77,7 @@ class FrontalFactorisation:
 
     def __init__(self, blocks: np.ndarray, pattern: FrontalPattern) -> None:
         self._blocks, self._pattern, self._order = blocks, pattern, pattern.tree.order
-        self._getrf, self._getrs = get_lapack_funcs(("getrf", "getrs"), (blocks,))
-        self._scale = np.ones((len(self._order), 1))  # S
+        self._getrf, self._getri = get_lapack_funcs(("getrf", "getri"), (blocks,))
         self._steps: list[_Eliminated] = []
         updates: list[np.ndarray] = []
         with np.errstate(all="ignore"):  # the trial finds what is not finite
@@ -91,12 +92,19 @@ class FrontalFactorisation:
         count = front.pivots.stop - front.pivots.start
         if not count:
             return matrix
-        scale = self._scale[front.pivots] = np.abs(matrix[:count, :count]).max(axis=1, keepdims=True) ** -0.5
-        block, coupling = scale * matrix[:count, :count] * scale.T, matrix[count:, :count]
-        lu, swaps, _ = self._getrf(block)
-        response = self._getrs(lu, swaps, (coupling * scale.T).T, overwrite_b=True)[0]
-        response *= scale
-        self._steps.append(_Eliminated(front.pivots, front.rim, block, lu, swaps, response[:, :-1]))
+        block, coupling = matrix[:count, :count], matrix[count:, :count].copy()
+        scale = np.abs(block).max(axis=1) ** -0.5
+        scales = scale[:, None] * scale
+        # LAPACK's inverse X of the transpose makes F_pp X - 1 small, rather than X F_pp - 1.
+        lu, swaps, _ = self._getrf((block * scales).T, overwrite_a=True)
+        inverse, is_singular = self._getri(lu, swaps, lwork=_PANEL * count, overwrite_lu=True)
+        if is_singular:
+            raise SingularMatrix
+        inverse = inverse.T * scales
+        response = inverse @ matrix[:count, count:]
+        self._steps.append(
+            _Eliminated(front.pivots, front.rim, scale, inverse, coupling[:-1], response[:, :-1])
+        )
         update = coupling @ response
         return np.subtract(matrix[count:, count:], update, out=update)
 
@@ -136,27 +144,26 @@ class FrontalFactorisation:
         return answer
 
     def _substitute(self, loads: np.ndarray) -> np.ndarray:
-        """Forwards f_r -= R' f_p; then backwards x_p = F_pp^-1 f_p - R x_r."""
+        """Forwards y = F_pp^-1 f_p and f_r -= F_rp y; then backwards x_p = y - R x_r."""
         x = loads[self._order].astype(self._blocks.dtype, copy=False)
+        x = x[:, 0] if loads.shape[1] == 1 else x  # a vector is indexed faster
         for step in self._steps:
-            x[step.rim] = x.take(step.rim, axis=0) - step.response.T @ x[step.pivots]
-        x *= self._scale
-        for step in self._steps:
-            x[step.pivots] = self._getrs(step.lu, step.swaps, x[step.pivots])[0]
-        x *= self._scale
+            x[step.pivots] = own = step.inverse @ x[step.pivots]
+            x[step.rim] = x.take(step.rim, axis=0) - step.coupling @ own
         for step in reversed(self._steps):
             x[step.pivots] -= step.response @ x.take(step.rim, axis=0)
         answer = np.empty_like(x)
         answer[self._order] = x
-        return answer
+        return answer.reshape(loads.shape)
 
     def negative_count(self) -> int:
         """How many eigenvalues of a real matrix are negative: those of every F_pp (Haynsworth)."""
-        return sum(negative_eigenvalues(step.block) for step in self._steps)
+        inverses = (step.inverse / (step.scale[:, None] * step.scale) for step in self._steps)
+        return sum(_negative_eigenvalues(inverse + inverse.T) for inverse in inverses)
 
 
-def negative_eigenvalues(matrix: np.ndarray) -> int:
+def _negative_eigenvalues(matrix: np.ndarray) -> int:
     """By Sylvester's law, from Bunch and Kaufman's L D L'. Each 2 x 2 block of D has one of either sign."""
-    factors, swaps, _ = get_lapack_funcs("sytrf", (matrix,))(matrix.T, lower=True)
+    factors, swaps, _ = dsytrf(matrix.T, lower=True, overwrite_a=True)
     is_single = swaps > 0
     return int(np.count_nonzero(factors.diagonal()[is_single] < 0) + np.count_nonzero(~is_single) // 2)

@@ -136,18 +136,9 @@ class VectorSpace:
         """The same for the elements that are solved on: all, unless the mesh has mirror lines."""
         return self.local(vectors)
 
-    def times(
-        self, blocks: np.ndarray, vectors: np.ndarray, rows: np.ndarray | slice = slice(None)
-    ) -> np.ndarray:
-        """Whole vectors times the unassembled matrix whose `blocks` act on the functions `rows`."""
-        return from_elements(self.element_loads(blocks, vectors, rows), self.gather)
-
-    def element_loads(self, blocks: np.ndarray, vectors: np.ndarray, rows: np.ndarray | slice) -> np.ndarray:
-        """The same, before it is assembled."""
-        local = self.local(vectors)
-        loads = np.zeros(local.shape, dtype=np.result_type(blocks, local))
-        loads[:, rows] = blocks @ local[:, rows]
-        return loads
+    def times(self, blocks: np.ndarray, vectors: np.ndarray) -> np.ndarray:
+        """Whole vectors times the unassembled matrix of these `blocks`."""
+        return from_elements(blocks @ self.local(vectors), self.gather)
 
     def blocks(self, dtype: np.dtype | type, elements: slice = _ALL) -> np.ndarray:
         """Element matrices (n, f, f) of zeros, to add forms to."""

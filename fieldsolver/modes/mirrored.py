@@ -18,6 +18,7 @@ from fieldsolver.fem.mirrored import MirroredVectors
 from fieldsolver.fem.space import Space
 from fieldsolver.mesh.mirrored import Mirrors, with_mirror_walls
 from fieldsolver.mesh.symmetry import are_alike
+from fieldsolver.modes.element_forms import AffineForms, QuadratureForms
 from fieldsolver.modes.media import permittivity, wavenumber
 from fieldsolver.modes.pencil import Pencil
 from fieldsolver.modes.walls import wall_matrices
@@ -27,7 +28,7 @@ from fieldsolver.modes.walls import wall_matrices
 class _SharedElements:
     """Parities differ only in their walls. One after another is counted or searched at the same shift."""
 
-    a_blocks: np.ndarray | None = None
+    forms: QuadratureForms | AffineForms | None = None
     square: complex | None = None
     condensed: StaticCondensation | None = None
 
@@ -36,11 +37,11 @@ class _PartPencil(Pencil):
     shared: _SharedElements | None = None
 
     @cached_property
-    def _a_blocks(self) -> np.ndarray:
+    def _forms(self) -> QuadratureForms | AffineForms:
         shared = self.shared or _SharedElements()
-        if shared.a_blocks is None:
-            shared.a_blocks = super()._a_blocks
-        return shared.a_blocks
+        if shared.forms is None:
+            shared.forms = super()._forms
+        return shared.forms
 
     def _condensed(self, square: complex) -> StaticCondensation:
         shared = self.shared or _SharedElements()

@@ -14,7 +14,7 @@ with e split by a spanning tree. In a bend, A has the weight m = 1 + x / R and B
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -23,15 +23,22 @@ import numpy as np
 from scipy import sparse
 
 from fieldsolver.fem.frontal import FrontalFactorisation
-from fieldsolver.fem.linear import AsymmetricCondensation, Factorisation, Factors, StaticCondensation
+from fieldsolver.fem.linear import (
+    AsymmetricCondensation,
+    Factorisation,
+    Factors,
+    StaticCondensation,
+    from_elements,
+)
 from fieldsolver.fem.resonance import windings
-from fieldsolver.fem.space import Space, scalar_products
-from fieldsolver.fem.superlu import SingularMatrix
+from fieldsolver.fem.space import Space
+from fieldsolver.fem.superlu import Operator, SingularMatrix
 from fieldsolver.fem.vector import VectorSpace, is_large
 from fieldsolver.mesh.mesh import Mesh
+from fieldsolver.modes.element_forms import AffineForms, QuadratureForms, element_forms
 from fieldsolver.modes.media import permittivity, wavenumber, without_loss
 from fieldsolver.modes.skin import conducting_elements, conduction
-from fieldsolver.modes.tensor import off_diagonal, skew_mass, tilt_blocks
+from fieldsolver.modes.tensor import off_diagonal, tilt_blocks
 from fieldsolver.modes.walls import perfect_edges, wall_matrices
 
 _RESONANT = 2.5  # wavenumber times longest edge, below which an element has no mode of its own
@@ -98,7 +105,6 @@ class Pencil:
         )
         mu = mesh.per_region([r.medium.mu_r if lossless else r.medium.permeability for r in mesh.regions])
         self.inverse_mu = 1 / (mu if mu.imag.any() else mu.real)[:, None]
-        self._a_slots = self.vectors.slots.of("a", "phi")
         self.walls = wall_matrices(self.vectors, frequency, mirrored, lossless)
         self.permittivity = space.material(partial(permittivity, frequency=frequency))
         if lossless:
@@ -131,44 +137,14 @@ class Pencil:
         return complex if self.has_loss or np.iscomplexobj(self.space.weights) or self.quadratic else float
 
     @cached_property
-    def _a_blocks(self) -> np.ndarray:
-        """The element matrices of A. Only the rotational functions a, which come first, have a curl."""
-        arc = self.space.arc
-        blocks = self.vectors.mass(*(-(self.k**2) * arc * self.permittivity[:2]))
-        blocks = blocks.astype(np.result_type(blocks, self.inverse_mu), copy=False)
-        if self.off_diagonal is not None:
-            blocks = blocks - self.k**2 * skew_mass(self.vectors, arc * self.off_diagonal[0])
-        rotational = self.space.rotationals.shape[2]
-        blocks[:, :rotational, :rotational] += self.vectors.curl(arc * self.inverse_mu)
-        return blocks
-
-    @cached_property
-    def _axial(self) -> np.ndarray:
-        """The element matrices of int k^2 eps_zz p p'."""
-        space = self.space
-        return scalar_products(space.scalars[0], self.k**2 / space.arc * self.permittivity[2] * space.weights)
-
-    @cached_property
-    def _magnetic(self) -> np.ndarray:
-        """The element matrices of int v . v' / m, for the form of e + grad p."""
-        if not self.space.mesh.curvature:
-            return self.vectors.unit_mass
-        weight = np.asarray(1 / self.space.arc)
-        return self.vectors.mass(weight, weight)
-
-    def _b_blocks(self, factor: complex, elements: slice) -> np.ndarray:
-        """`factor` times these elements' matrices of B."""
-        vectors, magnetic = self.vectors, factor * self.inverse_mu[elements, :, None]
-        blocks = vectors.blocks(np.result_type(self._a_blocks, self._axial, factor), elements)
-        vectors.add_magnetic(blocks, magnetic * self._magnetic[elements], elements)
-        vectors.add_axial(blocks, -factor * self._axial[elements], elements)
-        return blocks
+    def _forms(self) -> QuadratureForms | AffineForms:
+        xy = None if self.off_diagonal is None else self.off_diagonal[0]
+        return element_forms(self.vectors, self.k, self.permittivity, self.inverse_mu, xy)
 
     def _shifted_blocks(self, square: complex) -> Iterator[np.ndarray]:
         """The element matrices of A + `square` B, batch by batch."""
         for elements in self.vectors.batches():
-            blocks = self._b_blocks(square, elements)
-            self.vectors.slots.add(blocks, ("a", "phi"), ("a", "phi"), self._a_blocks[elements])
+            blocks = self._forms.shifted(square, elements)
             yield blocks + 1j * np.sqrt(square + 0j) * self._c_blocks[elements] if self.is_tilted else blocks
 
     @cached_property
@@ -179,7 +155,7 @@ class Pencil:
 
     def c_times(self, x: np.ndarray) -> np.ndarray:
         if self.is_tilted:
-            return self._times(self._c_blocks, slice(None), self.walls[1], x)
+            return self._times(partial(np.matmul, self._c_blocks), self.walls[1], x)
         loads, outer = np.zeros(x.shape, dtype=complex), self.vectors.outer_size
         loads[:outer] = self.walls[1] @ x[:outer]
         return loads
@@ -265,29 +241,27 @@ class Pencil:
         interior_axial = len(resonant) * (interior.stop - interior.start)
         return outer_negatives + factored.condensed.negative_count(resonant) - outer_axial - interior_axial
 
-    def _times(
-        self, blocks: np.ndarray, rows: np.ndarray | slice, wall: sparse.csr_matrix, x: np.ndarray
-    ) -> np.ndarray:
-        """The product of x with a matrix that is given as element `blocks` and a `wall` part."""
-        loads = self.vectors.times(blocks, x, rows)
+    def _times(self, in_elements: Operator, wall: sparse.csr_matrix, x: np.ndarray) -> np.ndarray:
+        """The product of x with a matrix that is given by its action `in_elements` and a `wall` part."""
+        loads = from_elements(in_elements(self.vectors.local(x)), self.vectors.gather)
         if wall.nnz:
             loads[: wall.shape[0]] += wall @ x[: wall.shape[0]]
         return loads
 
-    def b_product(self) -> Callable[[np.ndarray], np.ndarray]:
+    def b_product(self) -> Operator:
         """x -> B x. It holds the element matrices of B for as long as it lives."""
-        return partial(self._times, self._b_blocks(1.0, slice(None)), slice(None), self.walls[2])
+        return partial(self._times, partial(np.matmul, self._forms.b_blocks(1.0, slice(None))), self.walls[2])
 
     def solve_for_a_times(self, at: Factored, x: np.ndarray) -> np.ndarray:
         """(A + s B)^-1 A x, for the shift s of `at`."""
         wall = self.walls[0]
-        loads = self.vectors.element_loads(self._a_blocks, x, self._a_slots)
+        loads = self._forms.a_loads(self.vectors.local(x))
         on_walls = wall @ x[: wall.shape[0]] if self.has_walls else 0.0
         return at.condensed.solve_elements(at.factor, loads, on_walls)
 
     def power_norms(self, beta: np.ndarray, vectors: np.ndarray) -> np.ndarray:
         """|x* B x| of each mode, from the other terms of the pencil."""
-        loads = self._times(self._a_blocks, self._a_slots, self.walls[0], vectors)
+        loads = self._times(self._forms.a_loads, self.walls[0], vectors)
         if self.quadratic:
             loads = loads + 1j * beta * self.c_times(vectors)
         return np.abs((vectors.conj() * loads).sum(axis=0) / beta**2)
@@ -295,8 +269,7 @@ class Pencil:
     def rounding(self, vectors: np.ndarray) -> np.ndarray:
         """About how far rounding moves x' A x: its terms' errors, added as squares."""
         outer = np.abs(vectors[: self.vectors.outer_size]) ** 2
-        local = np.abs(self.vectors.local(vectors)[:, self._a_slots]) ** 2
-        in_elements = (local * (np.abs(self._a_blocks) ** 2 @ local)).sum(axis=(0, 1))
+        in_elements = self._forms.squared_terms(self.vectors.local(vectors))
         in_walls = (outer * (abs(self.walls[0]).power(2) @ outer)).sum(axis=0) if self.has_walls else 0.0
         return np.finfo(float).eps * np.sqrt(in_elements + in_walls)
 
