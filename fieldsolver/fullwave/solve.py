@@ -27,6 +27,7 @@ from fieldsolver.line.solve import (
 )
 from fieldsolver.line.stated_gmr import with_stated_gmr
 from fieldsolver.line.weave import with_weaves
+from fieldsolver.materials.medium import Medium
 from fieldsolver.methods import AUTO, MethodChoice
 from fieldsolver.model_error import sweep_warnings, total_error
 from fieldsolver.section.data_sheets import at_working_frequency
@@ -126,16 +127,16 @@ def _held_against_waves(
 ) -> tuple[LineSolution, np.ndarray]:
     """The solution with the wave's matrices where they are due, and its model error at each frequency."""
     frequencies, warnings = solution.rlgc.frequency, list(solution.warnings)
+    background, is_buried = solution.fields.layout.background, False
     if is_judged or full_wave:
-        is_wet = solution.fields.layout.background.sigma > _DRY_GROUND
-        is_buried = is_wet and (full_wave or not touches_background(solution))
+        is_buried = background.sigma > _DRY_GROUND and (full_wave or not touches_background(solution))
         bounds = replace(bounds, common=common_wave_miss(solution, through_screens=is_buried))
     if is_judged:
         warnings += solution.fields.range_warnings(frequencies)
     is_wave = bounds.total > _NEGLIGIBLE * tol if full_wave else _needs_earth_admittance(solution, bounds)
-    if is_judged and solution.fields.layout.background.sigma <= _DRY_GROUND:
+    if is_judged and not is_buried:
         # It is there at every low frequency, 0.1 % on RG-58, and so gets a wave solution only if it matters.
-        leak = screen_leak_miss(solution)
+        leak = screen_leak_miss(solution) * _displacement_share(background, frequencies)
         bounds = replace(bounds, common=bounds.common + leak)
         is_wave |= full_wave & (leak > _WORTH_A_WAVE)
     wave_error = np.zeros(len(frequencies))
@@ -158,6 +159,14 @@ def _held_against_waves(
     warnings += sweep_warnings(omissions, frequencies)
     model_error = np.minimum(total_error(omissions, len(frequencies)) + wave_error, 1.0)
     return replace(solution, warnings=tuple(dict.fromkeys(warnings))), model_error
+
+
+def _displacement_share(background: Medium, frequencies: np.ndarray) -> np.ndarray:
+    """Of the current outside a bare screen. The quasi-TEM model has the rest, which is conducted."""
+    if background.sigma <= _DRY_GROUND:
+        return np.ones(len(frequencies))
+    displaced = 2 * np.pi * frequencies * background.relaxation_time
+    return displaced / np.hypot(1, displaced)
 
 
 def _needs_earth_admittance(solution: LineSolution, bounds: Bounds) -> np.ndarray:

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from functools import lru_cache
-from itertools import count
+from itertools import count, pairwise
 
 import numpy as np
 
@@ -113,14 +113,45 @@ def track(
         return points
     tracked = [list(modes) for modes in points]
     known: dict[_Identity, np.ndarray] = {}
-    for place in np.argsort(-frequencies, kind="stable"):
+    walk = np.argsort(-frequencies, kind="stable").tolist()
+    for place in walk:
         rows = np.flatnonzero(is_generic[place])
         identities = _identify([points[place][row] for row in rows], known)
-        for row, (name, variant) in zip(rows, identities, strict=True):
-            mode = replace(points[place][row], name=name, variant=variant)
-            mode.field.title = mode.label
-            tracked[place][row] = mode
+        for row, identity in zip(rows, identities, strict=True):
+            tracked[place][row] = _renamed(points[place][row], identity)
+    for step in pairwise(walk):
+        for named_at, numbered_at in (step, step[::-1]):
+            _pass_on_names(tracked, named_at, numbered_at, numbered=set(known))
     return tracked
+
+
+def _identity(mode: Mode) -> _Identity:
+    return mode.name, mode.variant
+
+
+def _renamed(mode: Mode, identity: _Identity) -> Mode:
+    mode = replace(mode, name=identity[0], variant=identity[1])
+    mode.field.title = mode.label
+    return mode
+
+
+def _pass_on_names(
+    points: list[list[Mode]], named_at: int, numbered_at: int, numbered: set[_Identity]
+) -> None:
+    """A field may cease to resemble its family, as a slab draws TE10 into itself. The mode keeps the name."""
+    before, after = ({*map(_identity, points[place])} for place in (named_at, numbered_at))
+    ending = [mode for mode in points[named_at] if _identity(mode) not in after | numbered]
+    starting = [mode for mode in points[numbered_at] if _identity(mode) in numbered - before]
+    if not ending or not starting:
+        return
+    matches = match([signature(mode) for mode in ending], [signature(mode) for mode in starting])
+    for mode, place in zip(starting, matches, strict=True):
+        if place is None:
+            continue
+        number, name = _identity(mode), _identity(ending[place])
+        if not any({number, name} <= {*map(_identity, modes)} for modes in points):
+            for modes in points:
+                modes[:] = [_renamed(each, name) if _identity(each) == number else each for each in modes]
 
 
 def _identify(modes: list[Mode], known: dict[_Identity, np.ndarray]) -> list[_Identity]:

@@ -70,11 +70,14 @@ def test_it_covers_the_return_through_a_jacket_into_the_sea():
     assert "'sea'" in line.warnings[0]
 
 
-def test_it_covers_the_leak_through_a_thin_screen_into_air():
+@pytest.mark.parametrize(
+    "outside", [{"eps_r": 1}, {"eps_r": 4, "sigma": 2e-5}], ids=["air", "barely conducting"]
+)
+def test_it_covers_the_leak_through_a_thin_screen_into_an_insulator(outside):
     layers = [(2.2, "screen", "paint"), (2, None, "polyethylene"), (0.5, "core", "copper")]
-    cable = section(
-        *(disc(0, *layer) for layer in layers), materials={"paint": {"sigma": 1e5}}, ground="screen"
-    )
+    materials = {"paint": {"sigma": 1e5}, "outside": outside}
+    shapes = [disc(0, *layer) for layer in layers]
+    cable = section(*shapes, materials=materials, ground="screen", background="outside")
     line = fs.solve_line(cable, 1e6, tol=1e-3)
     (mode,) = fs.solve_modes(cable, 1e6, circuit="core", tol=1e-3).points[0].modes
     true_miss = miss(line.gamma[0, 0], complex(mode.alpha, mode.beta))

@@ -49,3 +49,12 @@ def test_matching_ignores_phase_and_knows_a_new_mode():
     first, second, third = np.eye(3)
     assert match([first, second], [third, 1j * first]) == [None, 0]
     assert match([], [first]) == [None]
+
+
+def test_a_mode_keeps_its_family_name_through_a_sweep_in_which_its_field_loses_the_pattern():
+    slab = {"type": "rectangle", "x": [0, 6], "y": [0, 10], "material": "ptfe"}
+    guide = fs.Section(unit="mm", shapes=[slab], boundary={"x": [0, 20], "y": [0, 10]})
+    assert fs.solve_modes(guide, "16GHz", count=1, tol=1e-3).points[0].modes[0].label == "TE-1"
+    swept = fs.solve_modes(guide, "8GHz,16GHz,12GHz", count=2, tol=1e-3)
+    assert [point.modes[0].label for point in swept.points] == ["TE10"] * 3
+    assert swept.points[1].modes[1].label == "hybrid-1"
