@@ -31,7 +31,7 @@ def test_superlu_without_memory_is_not_singular_and_is_not_tried_again(monkeypat
 
     monkeypatch.setattr(superlu, "splu", splu)
     with pytest.raises(fs.SolveError, match=r"memory for [\d,]+ coupled equations.*looser") as caught:
-        fs.solve_line(fs.load("coax"), tol=1e-2, method="mesh")
+        fs.solve_line(fs.load("coax"), 1e3, tol=1e-2, method="mesh")
     assert isinstance(caught.value, MemoryError) and len(calls) == 1
 
 

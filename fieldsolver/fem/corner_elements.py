@@ -20,10 +20,10 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 from scipy.linalg.lapack import dpotrf, dtrtri
 
 from fieldsolver.errors import SolveError
+from fieldsolver.fem.dissection import Patch
 from fieldsolver.fem.reference import edge_basis, gauss_rule
 from fieldsolver.mesh.mesh import NONE, Mesh
 from fieldsolver.mesh.reference_triangle import EDGES_AT, FACING_EDGE, OTHER_VERTICES
@@ -99,14 +99,16 @@ class CornerElements:
         ]
         self._known: dict[tuple, _SolvedFan] = {}
 
-    def matrix(self, coefficient: np.ndarray, gather: sparse.csr_matrix) -> sparse.csr_matrix:
-        """The fans' part of the system, for c in each element."""
-        blocks = [
+    def patches(self, unknowns: np.ndarray) -> list[Patch]:
+        """Where the fans enter the system, given the unknowns of the elements' outer functions."""
+        return [Patch(int(self.elements[fan.sectors[0]]), unknowns.flat[fan.rows]) for fan in self._fans]
+
+    def blocks(self, coefficient: np.ndarray) -> list[np.ndarray]:
+        """The matrices of those patches, for c in each element."""
+        return [
             coefficient[self.elements[fan.sectors[0]]] * self._solved(fan, coefficient).stiffness
             for fan in self._fans
         ]
-        of_fans = gather[np.concatenate([fan.rows for fan in self._fans])]
-        return of_fans.T.tocsr() @ (sparse.block_diag(blocks, format="csr") @ of_fans)
 
     def _solved(self, fan: _Fan, coefficient: np.ndarray) -> _SolvedFan:
         """With c = 1 in its first sector. So a fan in one medium is solved once for both C and L."""

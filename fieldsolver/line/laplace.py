@@ -16,18 +16,19 @@ Paul, Analysis of Multiconductor Transmission Lines, 2nd ed. (Wiley, 2008).
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from fieldsolver.fem.corner_elements import CornerElements
-from fieldsolver.fem.linear import StaticCondensation, selection
+from fieldsolver.fem.dissection import Dissection, NestedCondensation
+from fieldsolver.fem.linear import StaticCondensation, assemble, selection
 from fieldsolver.fem.space import Space, vector_products
 from fieldsolver.geometry.graphs import connected_labels
-from fieldsolver.line.error_probes import MOST_ALONE, Probes
-from fieldsolver.line.schur import SchurByFactors, SchurBySolves
+from fieldsolver.line.error_probes import Probes
+from fieldsolver.line.schur import SchurByDissection, SchurBySolves
 from fieldsolver.line.terminals import Terminals
 from fieldsolver.mesh.conductors import cavities, conductor_numbers
 from fieldsolver.mesh.mesh import NONE, Mesh
@@ -92,7 +93,9 @@ class Potentials:
         self.space, self.corners = space, corners
         self.signal_count = len(terminals.signals)
         self._terminals = terminals
-        self._gather = _tie_to_conductors(space, terminals)
+        self._unknowns, size = _tie_to_conductors(space, terminals)
+        self._gather = selection(self._unknowns, size)
+        self._patches = corners.patches(self._unknowns) if corners else []
 
     @cached_property
     def probes(self) -> Probes:
@@ -106,12 +109,23 @@ class Potentials:
         else:
             elements, factors = self._condensed_elements(along_x, along_y), np.ones(len(along_x))
         energies = partial(_element_energies, elements, factors.copy(), self.corners, along_x[:, 0].copy())
-        if self.corners is None:
-            return Laplace(elements, elements.matrix(factors), self.signal_count, energies)
-        factors = factors.copy()
-        factors[self.corners.elements] *= _TRACE
-        system = elements.matrix(factors) + self.corners.matrix(along_x[:, 0], self._gather)
-        return Laplace(elements, system, self.signal_count, energies)
+        patches = []
+        if self.corners:
+            factors, patches = factors.copy(), self.corners.blocks(along_x[:, 0])
+            factors[self.corners.elements] *= _TRACE
+        blocks = elements.blocks * factors[:, None, None]
+        if min(along_x.real.min(), along_y.real.min()) > 0:
+            with suppress(np.linalg.LinAlgError):  # rounding may leave a pivot at zero or below
+                condensation = NestedCondensation(self._dissection, blocks, patches)
+                return Laplace(elements, SchurByDissection(condensation), energies)
+        system = assemble(blocks, self._gather)
+        for patch, block in zip(self._patches, patches, strict=True):
+            system += assemble(block[None], selection(patch.unknowns, system.shape[0]))
+        return Laplace(elements, SchurBySolves(system, self.signal_count), energies)
+
+    @cached_property
+    def _dissection(self) -> Dissection:
+        return Dissection(self.space.mesh, self._unknowns, self.signal_count + 1, self._patches)
 
     @cached_property
     def _unit_elements(self) -> StaticCondensation:
@@ -155,8 +169,8 @@ def connected_parts(mesh: Mesh, elements: np.ndarray) -> np.ndarray:
     return connected_labels(len(mesh.points), triangles[:, :2].ravel(), triangles[:, 1:].ravel())
 
 
-def _tie_to_conductors(space: Space, terminals: Terminals) -> sparse.csr_matrix:
-    """The map from the unknowns to the elements' outer coefficients.
+def _tie_to_conductors(space: Space, terminals: Terminals) -> tuple[np.ndarray, int]:
+    """The unknown, or NONE, of each element's outer functions; and how many unknowns there are.
 
     The basis is hierarchical: u is constant on a conductor if its vertices share one unknown, and the
     functions of its edges have none.
@@ -170,7 +184,7 @@ def _tie_to_conductors(space: Space, terminals: Terminals) -> sparse.csr_matrix:
     conductor_unknown = np.r_[signals, floating, ground]  # in the order of `terminals.names`
     vertices = mesh.edges[on_metal]
     unknown[vertices] = conductor_unknown[conductors_at_vertices(mesh, terminals)[vertices]]
-    return selection(unknown[outer_dofs(space)], size)
+    return unknown[outer_dofs(space)], size
 
 
 class Laplace:
@@ -179,22 +193,16 @@ class Laplace:
     def __init__(
         self,
         elements: StaticCondensation,
-        system: sparse.csr_matrix,
-        signal_count: int,
+        schur: SchurByDissection | SchurBySolves,
         energies: Callable[[np.ndarray], np.ndarray],
     ) -> None:
-        self._elements, self._signal_count, self._energies = elements, signal_count, energies
-        self._schur = (
-            SchurBySolves(system, signal_count)
-            if signal_count <= MOST_ALONE
-            else SchurByFactors(system, signal_count, elements)
-        )
+        self._elements, self._schur, self._energies = elements, schur, energies
         self.matrix = self._schur.matrix
         self.rounding = _ROUNDING_SAFETY * self._schur.charge_imbalance
 
     def floating_potentials(self, potentials: np.ndarray, floating_count: int) -> np.ndarray:
         """Those of the floating conductors, for columns of the signals' potentials."""
-        first = self._signal_count + 1
+        first = len(self.matrix) + 1
         return self._schur.unknowns(potentials)[first : first + floating_count]
 
     def element_energies(self, potentials: np.ndarray) -> np.ndarray:
