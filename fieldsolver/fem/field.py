@@ -35,6 +35,7 @@ class Part:
     quantities: tuple[str, ...]
     values: Callable[[np.ndarray, np.ndarray], Mapping[str, np.ndarray]]
     order: int = 8  # of the polynomials behind the values; the default serves where they are none
+    is_damped: np.ndarray | None = None  # the elements whose true field an absorbing layer hides
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

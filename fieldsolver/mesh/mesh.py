@@ -133,6 +133,11 @@ class Mesh:
     def ring(self) -> np.ndarray:
         return self.macros.ring[self.parent]
 
+    @property
+    def may_absorb(self) -> np.ndarray:
+        """The elements that a PML would stretch: those of the rings, but in a bend not the first."""
+        return self.macros.offsets[self.parent].any(axis=1)
+
     @cached_property
     def edge_region(self) -> np.ndarray:
         """The metal along each edge, or NONE."""

@@ -209,7 +209,9 @@ def mode_field(
             "H": np.array([-beta * wy, beta * wx, 1j * found.curl[0]]) * admittance[elements],
         }
 
-    parts = [Part(mesh=shape.space.mesh, quantities=("E", "H"), values=values, order=shape.space.order)]
+    mesh, order = shape.space.mesh, shape.space.order
+    is_damped = mesh.may_absorb if shape.space.mapping.absorption else None
+    parts = [Part(mesh=mesh, quantities=("E", "H"), values=values, order=order, is_damped=is_damped)]
     if quiet:
         parts.append(constant_part(quiet, ("E", "H")))
     return Field(layout=layout, title=title, frequency=pencil.frequency, parts=parts)

@@ -61,7 +61,7 @@ def _shares_in_absorber(
 ) -> tuple[list[float], list[float]]:
     """And apart from them the tails of a core's or a bend's modes. A line's wave counts only if leaky."""
     mesh = pairs.pencil.space.mesh
-    absorbs = mesh.macros.offsets[mesh.parent].any(axis=1)  # in a bend, the first rings do not
+    absorbs = mesh.may_absorb
     shares = intensities[:, absorbs].sum(axis=1) / intensities.sum(axis=1)
     if (solved.plan.core or mesh.curvature) and all(mode.leaky for mode in modes):
         pencil = pairs.pencil

@@ -7,10 +7,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 
 from fieldsolver.errors import InputError
 from fieldsolver.geometry.plane import xy
@@ -32,6 +34,7 @@ from fieldsolver.view.streamlines import arrowheads
 
 MOST_PANELS = 48
 _FRAMES = 24
+_ABSORBER: dict = {"hatch": "//", "facecolor": "none", "edgecolor": "#8a93a0", "linewidth": 0}
 _STYLES: dict[str, dict] = {
     "E": {"color": INKS["E"], "linewidth": 0.9, "linestyle": "-"},
     "H": {"color": INKS["H"], "linewidth": 0.9, "linestyle": (0, (4, 2.4))},
@@ -56,6 +59,11 @@ class FieldPanel:
         self.image = axes.imshow(np.full((1, 1, 3), 255, np.uint8), extent=scene.frame, origin="lower")
         set_up(axes, scene.frame, scene.layout.unit)
         stroke(axes, scene.outlines, self.weight)
+        if scene.damped:
+            damped = PolyCollection(
+                [xy(each) for each in scene.damped], gid="absorber", zorder=2, **_ABSORBER
+            )
+            axes.add_collection(damped, autolim=False)
         if scene.layout.bend:
             point_to_centre(axes, scene.layout.bend.radius, is_small)
         self.lines, self.drawn = {}, {}
@@ -115,9 +123,12 @@ class FieldPanel:
         labels = {"E": "electric field", "H": "magnetic field", "potential": "equipotentials", "mesh": "mesh"}
         if "potential" in self.names and with_step:
             labels["potential"] += f", every {engineering(self.scene.equipotentials[1], 'V')}"
-        if self.names:
-            handles = [Line2D([], [], **_STYLES[name]) for name in self.names]
-            texts = [labels[name] for name in self.names]
+        handles: list[Artist] = [Line2D([], [], **_STYLES[name]) for name in self.names]
+        texts = [labels[name] for name in self.names]
+        if self.scene.damped:
+            handles.append(Patch(**_ABSORBER))
+            texts.append("absorbing layer: not the true field")
+        if handles:
             figure.legend(
                 handles, texts, loc="lower center", ncols=4, frameon=False, fontsize=9, handlelength=2.6
             )

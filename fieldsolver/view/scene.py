@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from fieldsolver.errors import InputError
+from fieldsolver.mesh.reference_triangle import VERTICES
 from fieldsolver.sampling.sampled import SampledField, varies
 from fieldsolver.sampling.tiles import Raster
 from fieldsolver.view import edges
@@ -15,6 +16,8 @@ from fieldsolver.view.quantities import QUANTITIES, Quantity, Scale, strongest_p
 from fieldsolver.view.streamlines import arrows, streamlines
 
 _NOISE = 1e-4  # of a vector's peak: a component below it is the solver's error, and is drawn as zero
+# Eight points on each edge of the reference triangle, in turn.
+_RIM = np.hstack([np.linspace(VERTICES[:, k - 1], VERTICES[:, k], 8, endpoint=False).T for k in range(3)])
 
 
 @dataclass(frozen=True)
@@ -129,6 +132,16 @@ class Scene(SampledField):
     @cached_property
     def outlines(self) -> dict[str, list[np.ndarray]]:
         return edges.outlines((part.mesh for part in self.parts("E")), self.unit, self.reach)
+
+    @cached_property
+    def damped(self) -> list[np.ndarray]:
+        """The outlines of the elements of an absorbing layer, if any is in sight."""
+        outlines: list[np.ndarray] = []
+        for part in self.parts("E"):
+            if part.is_damped is not None and part.is_damped.any():
+                points, _ = part.mesh.map(_RIM, np.flatnonzero(part.is_damped))
+                outlines.extend(part.mesh.to_metres(points) / self.unit)
+        return outlines if any(self.frame.holds(outline).any() for outline in outlines) else []
 
     def mesh_lines(self, source: str) -> list[np.ndarray]:
         meshes = [part.mesh for part in self.parts(source) if varies(part)]

@@ -101,7 +101,9 @@ class _Wave:
         bounds = np.array([(layer.inner, layer.outer) for layer in layers])
         own = np.searchsorted(bounds[:-1, 1], self._canvas.middle_radii(cavity))
         values = partial(self._on_elements, cavity, bounds[own])
-        parts = [Part(mesh=cavity, quantities=_QUANTITIES, values=values)]
+        is_far = self._canvas.middle_radii(cavity) > _LEAKY_REACH * self._stack.layers[-1].inner
+        is_damped = is_far if self._shape.space.stretch != 1 else None
+        parts = [Part(mesh=cavity, quantities=_QUANTITIES, values=values, is_damped=is_damped)]
         return [*parts, constant_part(rest, _QUANTITIES)] if len(rest) else parts
 
     def _on_elements(
