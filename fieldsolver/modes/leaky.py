@@ -51,6 +51,8 @@ def is_open_dielectric(layout: Layout, frequency: float) -> bool:
 
 
 def _cladding(layout: Layout, frequency: float) -> float:
+    if not any(patch.bounds for patch in layout.patches):
+        return max(medium_square(layout.background, frequency), 0.0)
     size = enclosing_circle([loop for patch in layout.patches for loop in patch.loops]).radius
     return surroundings(layout, 0j, size, frequency).slowest
 

@@ -15,6 +15,12 @@ def permittivity(region: Region, points: np.ndarray, frequency: float) -> np.nda
     return medium.permittivity(frequency, points, region.center) + conduction(medium, frequency)
 
 
+def varies_with_frequency(region: Region) -> bool:
+    """Whether its `permittivity` may."""
+    medium = region.medium
+    return bool(medium.is_dispersive or medium.index_change or medium.sigma or medium.london_depth)
+
+
 def without_loss(eps: np.ndarray) -> np.ndarray:
     """The real part; but a metal keeps its size, which sets how deep the field goes into it."""
     return np.where(eps.real < 0, -np.abs(eps), eps.real)

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -34,11 +35,12 @@ class PipeNames:
 
     def __init__(self, layout: Layout) -> None:
         self._cutoffs: dict[int, list[Pattern]] = {}  # by azimuthal order
-        try:
-            guide = concentric_guide(layout)
-            self._stack = None if guide.is_open or guide.is_uniformly_filled else checked_ideal_stack(guide)
-        except Unsuited:
-            self._stack = None
+        self._stack = None
+        if layout.conductors:
+            with suppress(Unsuited):
+                guide = concentric_guide(layout)
+                if not (guide.is_open or guide.is_uniformly_filled):
+                    self._stack = checked_ideal_stack(guide)
 
     def renamed(self, modes: list[Mode]) -> list[Mode]:
         """`modes` are the first ones, in order."""

@@ -67,9 +67,8 @@ def converge_roots(stack: Stack, request: ModeRequest) -> ConvergedRoots:
         if is_whole:
             found = scan.every_order(request.sought)
         else:
-            found = {
-                key: scan.solve(key, cut) for key, each in former.items() if scan.rivals(each, cut).any()
-            }
+            rivals = [each for each in former.values() if scan.rivals(each, cut).any()]
+            found = {each.series: scan.solve_again(each, cut) for each in rivals}
         cut = scan.cut(found.values(), request.sought)
         roots = [root for each in found.values() for root in _roots(scan, each, former, cut, request.tol)]
         has_strayed = any(root.error * abs(root.index) ** 2 > _MOST_STRAY * scan.margin for root in roots)

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from fieldsolver.constants import C0, MU0
+from fieldsolver.modes.media import varies_with_frequency
 from fieldsolver.modes.radial.scan import Found
 from fieldsolver.modes.radial.space import Profiles, RadialSpace, Series
 
@@ -66,6 +67,8 @@ def material_slope(space: RadialSpace) -> np.ndarray:
     """d(k^2 eps)/dk / k, by a central difference."""
     stack = space.stack
     assert stack.frequency is not None
+    if not any(varies_with_frequency(layer.region) for layer in stack.layers):
+        return 2 * space.permittivity
     above, below = (
         space.permittivity_in(replace(stack, frequency=stack.frequency * ratio)) * ratio**2
         for ratio in (1 + _STEP, 1 - _STEP)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -22,6 +23,7 @@ _SHIFT_ABOVE, _SHIFT_BESIDE = 0.1, 0.013  # of the window's span: a shift must n
 _REAL = 1e-9  # |Im| / |n_eff^2| that rounding can give a real eigenvalue
 _SLOWEST = 1e7  # |n_eff^2| over the shift: beyond it, an eigenvalue is rounding
 _IN_METAL = 0.1  # of a metal's own |n^2|: such a wave runs inside the metal, and dies within a skin depth
+_LONE = 10  # margins to the next eigenvalue: a mode that moves by less than one is then not mistaken for it
 _REPORTED_ORDERS, _MOST_ORDERS = 50, 1500
 
 
@@ -34,11 +36,11 @@ class Found:
     spectrum: Spectrum
     rows: np.ndarray  # of the modes in the spectrum, by falling n_eff
 
-    @property
+    @cached_property
     def squares(self) -> np.ndarray:
         return self.spectrum.squares[self.rows]
 
-    @property
+    @cached_property
     def indices(self) -> np.ndarray:
         return np.sqrt(self.squares)
 
@@ -84,7 +86,8 @@ class Scan:
         ranks, cut = np.zeros(0), self.window.limit
         families = list(self._spaces)
         for order in self._orders():
-            own = [self.solve(series, cut) for leaky in families for series in series_of(order, leaky)]
+            every = [series for leaky in families for series in series_of(order, leaky)]
+            own = [each for series in every if (each := self._solve_unless_empty(series, cut))]
             found |= {each.series: each for each in own}
             ranks = np.sort(np.concatenate([ranks, *(self._ranks(each) for each in own)]))[:sought]
             if len(ranks) == sought:
@@ -96,8 +99,10 @@ class Scan:
         return found
 
     def _orders(self) -> Iterator[int]:
-        for order in range(_MOST_ORDERS):
-            if order and order % _REPORTED_ORDERS == 0:
+        """Order 1 comes first: it has a fibre's first mode, which may rule out all of order 0."""
+        yield from (1, 0)
+        for order in range(2, _MOST_ORDERS):
+            if order % _REPORTED_ORDERS == 0:
                 report(f"radial modes: azimuthal order {order}")
             yield order
         raise SolveError(f"radial elements found modes in over {_MOST_ORDERS} azimuthal orders.")
@@ -132,17 +137,54 @@ class Scan:
         return self.window.rank(indices) <= cut + self.margin / (2 * np.abs(indices))
 
     def solve(self, series: Series, cut: float) -> Found:
-        space, near = self._spaces[series.is_leaky], self.window.near
-        pencil = Pencil(space, series, self._shift)
+        return self._solved(self._pencil(series), series, cut)
+
+    def solve_again(self, former: Found, cut: float) -> Found:
+        """At least the rivals of a lower degree's."""
+        series, pencil = former.series, self._pencil(former.series)
+        guesses = former.squares[self.rivals(former, cut)].real
+        if self._is_countable:
+            gaps = np.abs(np.append(former.spectrum.squares, 0) - guesses[:, None])
+            are_lone = np.count_nonzero(gaps < _LONE * self.margin) == len(guesses)
+            if are_lone and (spectrum := pencil.spectrum_beside(guesses)):
+                return self._found(spectrum, series)
+        return self._solved(pencil, series, cut)
+
+    def _solve_unless_empty(self, series: Series, cut: float) -> Found | None:
+        """None if a count shows that it has no rival of the modes within the cut."""
+        pencil, level = self._pencil(series), cut**2 - self.margin
+        has_enough = cut < self.window.limit  # else its modes are likely to be wanted
+        if has_enough and self._is_countable and level > self.stack.floor and not pencil.count_above(level):
+            return None
+        return self._solved(pencil, series, cut)
+
+    @cached_property
+    def _is_countable(self) -> bool:
+        """Whether the first modes are sought of an open guide of lossless dielectrics."""
+        stack = self.stack
+        if self.window.near is not None or not stack.guide.is_open or stack.guide.has_metal:
+            return False
+        return all(
+            np.isrealobj(each.permittivity) and each.permittivity.min() > 0 for each in self._spaces.values()
+        )
+
+    def _pencil(self, series: Series) -> Pencil:
+        return Pencil(self._spaces[series.is_leaky], series, self._shift)
+
+    def _solved(self, pencil: Pencil, series: Series, cut: float) -> Found:
+        near = self.window.near
         # The eigenvalues that stand for free space crowd towards its light line.
         if near is None or (self.stack.guide.is_open and abs(near - np.sqrt(self.stack.cladding)) < cut):
             spectrum = pencil.whole_spectrum()
         else:
             radius = (near + cut) ** 2 - near**2 + abs(self._shift - near**2) + self.margin
             spectrum = pencil.spectrum_within(radius)
+        return self._found(spectrum, series)
+
+    def _found(self, spectrum: Spectrum, series: Series) -> Found:
         rows = np.flatnonzero(self._are_modes(spectrum, series))
         rows = rows[np.argsort(-np.sqrt(spectrum.squares[rows]).real)]
-        return Found(series=series, space=space, spectrum=spectrum, rows=rows)
+        return Found(series=series, space=self._spaces[series.is_leaky], spectrum=spectrum, rows=rows)
 
     def _are_modes(self, spectrum: Spectrum, series: Series) -> np.ndarray:
         stack, squares = self.stack, spectrum.squares

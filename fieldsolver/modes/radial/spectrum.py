@@ -3,6 +3,9 @@
 Both ways use shift-invert on the unknowns of e alone, which leaves out the false modes at beta = 0. A small
 pencil is solved whole by the QR algorithm, so no mode can be missed. A large one is searched by Arnoldi's
 method, outwards from the shift until a mode lies beyond the disc that is wanted.
+
+A real pencil has two short cuts. Sylvester's law of inertia can show that it has no mode worth solving for,
+and inverse iteration finds again a lone mode that a lower degree has placed.
 """
 
 from __future__ import annotations
@@ -14,6 +17,7 @@ from functools import cache
 import numpy as np
 from scipy import sparse
 from scipy.linalg import lu_factor, lu_solve
+from scipy.linalg.lapack import dgetrf, dgetrs, dsytrf
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigs, splu
 
 from fieldsolver.errors import SolveError
@@ -28,6 +32,7 @@ _MOST_RESTARTS = 10  # Arnoldi's method is slow to part a cluster, and the QR al
 _RITZ_TOLERANCE = 1e-12
 _OFF_EIGENVALUE = 1e-12  # relative; keeps the matrix of inverse iteration regular
 _LEAST_INVERSE = 1e-100
+_MOST_INVERSE_STEPS, _STILL = 8, 1e-10  # a unit vector that a step moves by less has converged
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,6 +54,28 @@ class Pencil:
         local = np.append(self._scales, 0.0)[numbers]
         both = local[:, :, None] * local[:, None]
         self._shifted, self._b = (a + shift * b) * both, b * both
+
+    def count_above(self, square: float) -> int:
+        """Of a real pencil's modes. Each axial unknown and each mode gives one negative eigenvalue."""
+        unknowns = self._unknowns
+        factors, pivots, _ = dsytrf(self._dense_at(square))
+        # A 2 x 2 pivot of Bunch and Kaufman, marked by two negative numbers, has one eigenvalue of each sign.
+        negatives = np.count_nonzero(factors.diagonal()[pivots > 0] < 0) + np.count_nonzero(pivots < 0) // 2
+        return int(negatives) - (unknowns.size - unknowns.transverse)
+
+    def spectrum_beside(self, guesses: np.ndarray) -> Spectrum | None:
+        """Of a real pencil, the eigenvalue nearest to each guess; None if one is slow to converge."""
+        b, squares, fields = self._unknowns.dense(self._b), [], []
+        for guess in guesses * (1 + _OFF_EIGENVALUE):
+            matrix = self._dense_at(guess)
+            if (x := _inverse_iteration(matrix, b)) is None:
+                return None
+            squares.append(guess - (x @ matrix @ x) / (x @ b @ x))
+            fields.append(self._unknowns.local((x * self._scales)[:, None])[..., 0])
+        return Spectrum(squares=np.array(squares) + 0j, is_real=True, coefficients=fields.__getitem__)
+
+    def _dense_at(self, square: float) -> np.ndarray:
+        return self._unknowns.dense(self._shifted + (square - self._shift) * self._b)
 
     def whole_spectrum(self) -> Spectrum:
         unknowns = self._unknowns
@@ -119,6 +146,17 @@ def _eigenvector(inverse: np.ndarray, value: complex) -> np.ndarray:
     shift = (value if value.imag else value.real) * (1 + _OFF_EIGENVALUE)
     factors = lu_factor(inverse[:size] - shift * np.eye(size), check_finite=False)
     return lu_solve(factors, lu_solve(factors, _start(size), check_finite=False), check_finite=False)
+
+
+def _inverse_iteration(matrix: np.ndarray, b: np.ndarray) -> np.ndarray | None:
+    factors, pivots, is_singular = dgetrf(matrix)
+    x = _start(len(b))
+    for _ in range(0 if is_singular else _MOST_INVERSE_STEPS):
+        former, x = x, dgetrs(factors, pivots, b @ x)[0]
+        x /= np.copysign(np.sqrt(x @ x), x @ former)
+        if np.abs(x - former).max() < _STILL:
+            return x
+    return None
 
 
 @cache

@@ -6,6 +6,7 @@ It is sized by Weyl's law (see `modes.window`), and widened until it holds the m
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -61,12 +62,12 @@ class Window:
         """The least Re n of a mode of this rank."""
         return -rank if self.near is None else max(self.near - rank, 0.0)
 
-    @property
+    @cached_property
     def bottom(self) -> float:
         """The least n^2."""
         return self.lowest_index(self.limit) ** 2
 
-    @property
+    @cached_property
     def top(self) -> float:
         """The largest n^2 to resolve."""
         highest = max(self.stack.top, self.bottom)

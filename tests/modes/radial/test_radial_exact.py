@@ -64,6 +64,16 @@ def test_a_mode_appears_at_its_cutoff(beyond, count):
     assert names[:count] == ["HE11", "HE11", "TE01"][:count] and ("TE01" in names) == (beyond > 0)
 
 
+@pytest.mark.parametrize("core", [1.45, 3.48])
+@pytest.mark.parametrize("count", [1, 3, 4, 6, 9])
+def test_orders_that_are_only_counted_hide_no_mode(core, count):
+    radius = 1 / np.sqrt(core**2 - 1.444**2)  # V = 2 pi
+    exact = step_fibre.modes(1e-6, radius * 1e-6, core, 1.444)[:count]
+    found = modes(fibre({"n": core}, radius=radius), wavelength=1e-6, count=count, tol=1e-9)
+    assert [mode.name for mode in found] == [root.name for root in exact]
+    assert all(abs(m.n_eff / root.n_eff - 1) < m.error < 1e-9 for m, root in zip(found, exact, strict=True))
+
+
 def test_arnoldis_method_finds_the_nearest_modes_of_a_wide_rod(monkeypatch):
     monkeypatch.setattr(spectrum, "_LEAST_SPARSE", 0)
     nearest = sorted(step_fibre.modes(1e-6, 6e-6, 1.7, 1.444), key=lambda root: abs(root.n_eff - 1.55))[:6]
