@@ -119,6 +119,8 @@ def energy_of(circuits: Mapping[str, StaticCircuit]) -> EnergyShares | None:
 
 def circuits_at(terminals: Terminals, rlgc: RLGC) -> tuple[dict[str, Circuit], Pairs[Coupling]]:
     """The circuits and their couplings at each frequency."""
+    if not len(rlgc.frequency):
+        return _at_no_frequency(terminals)
     names, rows = list(terminals.branches), terminals.rows
     resistance, inductance = rows @ rlgc.R @ rows.T, rows @ rlgc.L @ rows.T
     # G and C are reduced together, as the complex capacitance Y / (j omega) = C - j G / omega.
@@ -159,6 +161,18 @@ def circuits_at(terminals: Terminals, rlgc: RLGC) -> tuple[dict[str, Circuit], P
     return circuits, couplings
 
 
+def _at_no_frequency(terminals: Terminals) -> tuple[dict[str, Circuit], Pairs[Coupling]]:
+    names, pairs = list(terminals.branches), _pairs(terminals)
+    real, impedance = frozen(np.zeros(0)), frozen(np.zeros(0, dtype=complex))
+    single = Circuit(
+        R=real, L=real, G=real, C=real, alpha=real, beta=real, Z0=impedance, velocity=real, loss_share={}
+    )
+    pair = replace(single, Z_odd=impedance, Z_even=impedance, Z_common=impedance)
+    mutual = frozen(np.zeros((0, len(names), len(names))))
+    couplings = Pairs(names, Coupling, c=mutual, g=mutual, m=mutual, r=mutual)
+    return {name: pair if name in pairs else single for name in names}, couplings
+
+
 def _pairs(terminals: Terminals) -> dict[str, tuple[int, int]]:
     """The circuits of two single conductors, neither of them the ground, with their places in a matrix."""
     place = {name: number for number, name in enumerate(terminals.signals)}
@@ -171,7 +185,8 @@ def _pairs(terminals: Terminals) -> dict[str, tuple[int, int]]:
 
 def _in_common(matrices: np.ndarray, wires: tuple[int, int]) -> np.ndarray:
     """t M t' of the circuit that goes on both wires and returns through the ground: t = (1/2, 1/2)."""
-    return np.sum([matrices[..., row, column] for row in wires for column in wires], axis=0) / 4
+    a, b = wires
+    return (matrices[..., a, a] + matrices[..., a, b] + matrices[..., b, a] + matrices[..., b, b]) / 4
 
 
 def _pair_impedances(differential: Any, common: Any) -> dict[str, Any]:

@@ -130,7 +130,9 @@ class Materials:
 
 
 def _built_in_spelling(name: str) -> str:
-    folded = tidy(unicodedata.normalize("NFKC", name)).casefold()  # which also lowers a formula's subscripts
+    if not (name.isascii() and name.replace("_", "").isalpha()):
+        name = tidy(unicodedata.normalize("NFKC", name))  # which also lowers a formula's subscripts
+    folded = name.casefold()
     return ALIASES.get(folded) or ABBREVIATIONS.get(folded, folded)
 
 

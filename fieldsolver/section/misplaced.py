@@ -135,7 +135,8 @@ def _entries(value: Any, path: str = "") -> Iterator[tuple[str, Any]]:
         items = [(f"{path}[{n}]", item) for n, item in enumerate(value if isinstance(value, list) else (), 1)]
     for key, item in items:
         yield key, item
-        yield from _entries(item, key)
+        if not isinstance(item, str | float | int):
+            yield from _entries(item, key)
 
 
 def find_key(name: str, data: Mapping[str, Any]) -> str | None:
@@ -164,7 +165,7 @@ def is_missed_at_top(name: str, data: Mapping[str, Any]) -> bool:
 def note_misplaced_circuits(data: Mapping[str, Any], source: Source) -> None:
     """`floating = ["a", "b"]` below [circuits] is a sound circuit, so it stays one."""
     tables = ("circuits", "quads", "systems")
-    for key, value in _entries({name: data[name] for name in (*tables, "shapes") if name in data}):
+    for key, value in _entries(_only(tables, data)):
         table, _, name = key.rpartition(".")
         if table == "systems" and name in model.Bonding.model_fields:
             source.note(key, f"it is a system named '{name}'. Move it under [bonding], or rename the system.")
@@ -174,6 +175,14 @@ def note_misplaced_circuits(data: Mapping[str, Any], source: Source) -> None:
                 f"it stands below [{kind}s], so it is a {kind} named '{name}', and not the top-level key."
             )
             source.note(key, f"{message} Move it above the first [table], or rename the {kind}.")
+
+
+def _only(tables: tuple[str, ...], owner: Mapping[str, Any]) -> dict[str, Any]:
+    """These tables of a section or a group, and of the groups within it."""
+    kept = {name: owner[name] for name in tables if name in owner}
+    if isinstance(shapes := owner.get("shapes"), list):
+        kept["shapes"] = [_only(tables, shape) if isinstance(shape, dict) else {} for shape in shapes]
+    return kept
 
 
 def _suits_top(name: str, value: Any) -> bool:

@@ -59,8 +59,9 @@ class _Rings:
     def overlap(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         """As a share of the first one's area."""
         distance = np.abs(self.centers[first] - self.centers[second])
-        signed = ((1, self.outer), (-1, self.inner))
-        common = sum(s * t * _lens(a[first], b[second], distance) for s, a in signed for t, b in signed)
+        radii = np.array([self.outer, self.inner])
+        lenses = _lens(*np.broadcast_arrays(radii[:, None, first], radii[:, second], distance))
+        common = lenses[0, 0] - lenses[0, 1] - lenses[1, 0] + lenses[1, 1]
         return common / (np.pi * (self.outer[first] ** 2 - self.inner[first] ** 2))
 
     def samples(self, number: int) -> np.ndarray:
@@ -89,6 +90,8 @@ def _lens(a: np.ndarray, b: np.ndarray, distance: np.ndarray) -> np.ndarray:
     """The area that two discs of radii a and b have in common."""
     area = np.where(distance <= np.abs(a - b), np.pi * np.minimum(a, b) ** 2, 0.0)
     cross = (distance > np.abs(a - b)) & (distance < a + b)
+    if not cross.any():
+        return area
     a, b, d = a[cross], b[cross], distance[cross]
     for own, other in ((a, b), (b, a)):
         half_angle = np.arccos(np.clip((d**2 + own**2 - other**2) / (2 * d * own), -1, 1))

@@ -249,6 +249,8 @@ def _plain(value: Any, source: Source, key: str, depth: int) -> Any:
     """A deep copy made of dicts, lists and Python's own scalars, without the keys that are None."""
     if depth > MAX_NESTING:
         raise source.refusal(key[:40], f"it is nested past the limit of {MAX_NESTING} levels. Flatten it.")
+    if type(value) in (str, bool, float):  # most are, and the tests below are slow
+        return value
     if hasattr(value, "__geo_interface__"):
         value = geometry_alone(value.__geo_interface__)
     if isinstance(value, np.ndarray | np.generic):

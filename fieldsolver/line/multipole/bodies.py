@@ -10,10 +10,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from math import ceil, log
 
 import numpy as np
-from scipy.spatial import cKDTree
 
+from fieldsolver.geometry.neighbours import Neighbours
 from fieldsolver.line.multipole.circles import OUTSIDE, Circles, Plane
 from fieldsolver.materials.medium import Medium
 from fieldsolver.methods import Unsuited
@@ -107,8 +108,8 @@ class Cavity:
     def wall_order(self, order: int) -> int:
         if self.is_open:
             return 0
-        decay = np.log(self.radius / max(self.source_radius, _CONCENTRIC * self.radius))
-        return int(np.ceil(order * max(_WALL_MARGIN * _TOUCHING_DECAY / decay, 1)))
+        decay = log(self.radius / max(self.source_radius, _CONCENTRIC * self.radius))
+        return ceil(order * max(_WALL_MARGIN * _TOUCHING_DECAY / decay, 1))
 
     def with_bores(self) -> Iterator[Cavity]:
         """This cavity, and all within it."""
@@ -127,10 +128,8 @@ class Cavity:
         far thinner wire needs more harmonics, and one alone in open space none."""
         distance = np.full(len(self.bodies), np.inf)
         if len(self.bodies) > 1:
-            points = np.c_[self.centers.real, self.centers.imag]
-            ranks = range(2, min(len(points), _NEIGHBOURS + 1) + 1)
-            between, neighbours = cKDTree(points).query(points, list(ranks))
-            distance = (between - self._source_radii[neighbours]).min(axis=1)
+            between, neighbours = Neighbours(self.centers).nearest(self.centers, _NEIGHBOURS + 1)
+            distance = (between - self._source_radii[neighbours])[:, 1:].min(axis=1)  # the first is itself
         if self.plane:
             distance = np.minimum(distance, 2 * self.plane.local(self.centers).imag - self._source_radii)
         elif not self.is_open:
@@ -138,7 +137,7 @@ class Cavity:
             reach = np.maximum(offset + self._source_radii, _CONCENTRIC * self.radius)
             distance = np.minimum(distance, self.radius**2 / reach - offset)  # to the images in the wall
         demands = np.maximum(_TOUCHING_DECAY / np.log(distance / self.radii), 1)
-        return np.where(np.isfinite(distance), np.round(demands, 6), 0)
+        return np.where(np.isfinite(distance), demands.round(6), 0)
 
 
 def build_tree(circles: Circles) -> Cavity:
@@ -224,5 +223,5 @@ def _in_halves(circles: np.ndarray, centers: np.ndarray) -> list[int]:
     if len(circles) <= 2:
         return circles.tolist()
     x, y = centers[circles].real, centers[circles].imag
-    circles, half = circles[np.argsort(x if np.ptp(x) > np.ptp(y) else y)], len(circles) // 2
+    circles, half = circles[(x if x.max() - x.min() > y.max() - y.min() else y).argsort()], len(circles) // 2
     return _in_halves(circles[:half], centers) + _in_halves(circles[half:], centers)

@@ -9,7 +9,7 @@ import numpy as np
 from fieldsolver.line.multipole.bodies import Body, Cavity, Stack
 from fieldsolver.line.multipole.circles import Plane
 from fieldsolver.line.multipole.harmonics import Harmonics, by_place, interaction, moments
-from fieldsolver.line.multipole.layers import StackResponse, stack_response
+from fieldsolver.line.multipole.layers import StackResponse, StackResponses
 from fieldsolver.line.multipole.physics import Physics
 from fieldsolver.line.multipole.plane import plane_reflection
 from fieldsolver.line.multipole.scattering import Scatterer, alone, coupled
@@ -47,9 +47,16 @@ def scaled_plane(cavity: Cavity) -> Plane | None:
 class TreeSolver:
     """For one physics at one resolution. Only a traced solve can give its fields afterwards."""
 
-    def __init__(self, physics: Physics, resolution: Resolution, *, is_traced: bool) -> None:
+    def __init__(
+        self,
+        physics: Physics,
+        resolution: Resolution,
+        *,
+        is_traced: bool,
+        responses: StackResponses | None = None,
+    ) -> None:
         self.physics, self.resolution, self._is_traced = physics, resolution, is_traced
-        self._responses: dict[tuple[Stack, int], StackResponse] = {}
+        self._responses = responses or StackResponses(physics)
         self._solids: dict[tuple[Stack, int], Scatterer] = {}
 
     def solve(self, root: Cavity) -> Scatterer:
@@ -60,10 +67,8 @@ class TreeSolver:
 
     def response(self, body: Body, order: int) -> StackResponse:
         """For all the harmonics of its outside, whose highest is `order`, and of its bore."""
-        key = body.stack, max(order, body.bore.wall_order(self.resolution.order) if body.bore else 0)
-        if key not in self._responses:
-            self._responses[key] = stack_response(body.stack, self.physics, key[1])
-        return self._responses[key]
+        of_bore = body.bore.wall_order(self.resolution.order) if body.bore else 0
+        return self._responses.of(body.stack, max(order, of_bore))
 
     def _body(self, body: Body, order: int) -> Scatterer:
         if body.bore:
@@ -73,7 +78,7 @@ class TreeSolver:
                 bore_reflection=by_place(response.bore_reflection),
                 transmission=by_place(response.transmission[:, :order], of_zero=1),
             )
-            return self._wrapped(inside, body, order)
+            return self._wrapped(inside, body, order, response)
         if (body.stack, order) not in self._solids:
             shape = len(self.physics), 2 * order + 1
             nothing = Scatterer(
@@ -81,15 +86,15 @@ class TreeSolver:
                 emission=np.zeros((*shape, 0)),
                 potential=np.zeros((shape[0], 0, 0)),
             )
-            self._solids[body.stack, order] = self._wrapped(nothing, body, order)
+            self._solids[body.stack, order] = self._wrapped(nothing, body, order, self.response(body, order))
         return self._solids[body.stack, order]
 
-    def _wrapped(self, inside: Scatterer, body: Body, order: int) -> Scatterer:
+    def _wrapped(self, inside: Scatterer, body: Body, order: int, response: StackResponse) -> Scatterer:
         """The body, from what its contents send through its layers."""
-        response, (cases, ports, held) = self.response(body, order), inside.emission.shape
+        cases, ports, held = inside.emission.shape
         own = by_place(self.physics.coefficient(body.stack.outside) * response.reflection[:, :order])
         # The layers see only the sum of the charges in the bore.
-        place = np.r_[np.zeros(held, dtype=int), 1 : len(body.own_pieces) + 1]
+        place = np.maximum(np.arange(1 - held, len(body.own_pieces) + 1), 0)
         potential = response.potential.take(place, axis=1).take(place, axis=2)
         potential[:, :held, :held] += inside.potential
         reflection = inside.reflection + own[..., None] * np.eye(ports)
@@ -135,17 +140,19 @@ class TreeSolver:
             seen = seen + plane_reflection(harmonics, plane, self.physics, cavity.medium, cavity.radius)
         at_wall = moments(harmonics, 0, 1, 0 if bore_reflection is None else bore_reflection.shape[1] // 2)
         if bore_reflection is not None:
-            seen = seen + _reflected(at_wall, bore_reflection)
+            seen = _with_reflection(seen, at_wall, bore_reflection)
         to_ports = transmission[..., None] * at_wall[: transmission.shape[1]]
         return coupled(parts, inverse * seen, to_ports, dtype=dtype, trace_as=trace_as)
 
 
-def _reflected(at_wall: np.ndarray, reflection: np.ndarray) -> np.ndarray:
-    """at_wall' diag(reflection) at_wall for each case, in real products."""
+def _with_reflection(seen: np.ndarray, at_wall: np.ndarray, reflection: np.ndarray) -> np.ndarray:
+    """seen + at_wall' diag(reflection) at_wall for each case, in real products."""
     if (reflection == -1)[:, 1:].all():  # perfect metal: a symmetric product serves all cases
-        return -(at_wall[1:].T @ at_wall[1:])
+        product = at_wall[1:].T @ at_wall[1:]
+        return np.subtract(seen, product, out=product)
     weighted = np.multiply(reflection[..., None], at_wall, order="C")
-    return (at_wall.T @ weighted.view(float)).view(weighted.dtype)
+    product = (at_wall.T @ weighted.view(float)).view(weighted.dtype)
+    return np.add(seen, product, out=product)
 
 
 def _wall_points(cavity: Cavity, harmonics: Harmonics, order: int) -> np.ndarray:

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.spatial import cKDTree
 
 from fieldsolver.geometry.curves import Arc
+from fieldsolver.geometry.graphs import membership
+from fieldsolver.geometry.neighbours import Neighbours
 from fieldsolver.mesh.conductors import hidden_conductor, short_circuit
 from fieldsolver.methods import Unsuited
 from fieldsolver.section.layout import Layout, Patch
@@ -56,6 +55,13 @@ class _Pairs(NamedTuple):
     smaller: np.ndarray
 
 
+class _Windings(NamedTuple):
+    """For each circle."""
+
+    patch: np.ndarray
+    sign: np.ndarray  # 1 for its outline, -1 for a hole
+
+
 class _Relations(NamedTuple):
     nested: _Pairs  # copies and selves included
     touching: _Pairs
@@ -96,13 +102,14 @@ def find_circles(layout: Layout) -> Circles:
         plane=_plane(layout, centers, radii),
         overlap=overlap,
     )
-    are_visible = np.isin(touching.larger, visible) & np.isin(touching.smaller, visible)
+    is_visible = membership(len(radii), np.array(visible))
+    are_visible = is_visible[touching.larger] & is_visible[touching.smaller]
     _check_conductors(layout, circles, _Pairs(*(number[ends[are_visible]] for ends in touching)))
     return circles
 
 
-def _outlines(layout: Layout) -> tuple[np.ndarray, np.ndarray, sparse.csr_matrix]:
-    """Centres and radii, the largest first; and (patches, circles) with 1 for an outline, -1 for a hole."""
+def _outlines(layout: Layout) -> tuple[np.ndarray, np.ndarray, _Windings]:
+    """Centres and radii, the largest first."""
     arcs, owners = [], []
     for number, patch in enumerate(layout.patches):
         for first, *others in patch.loops:
@@ -117,18 +124,12 @@ def _outlines(layout: Layout) -> tuple[np.ndarray, np.ndarray, sparse.csr_matrix
     radii = np.array([abs(arc.u) for arc in arcs])
     order = np.argsort(-radii, kind="stable")
     signs = np.sign([arc.last - arc.first for arc in arcs])
-    places = np.array(owners)[order], np.arange(len(arcs))
-    windings = sparse.csr_matrix((signs[order], places), shape=(len(layout.patches), len(arcs)))
+    windings = _Windings(np.array(owners)[order], signs[order])
     return np.array([arc.center for arc in arcs], dtype=complex)[order], radii[order], windings
 
 
-def _relations(
-    layout: Layout, centers: np.ndarray, radii: np.ndarray, windings: sparse.csr_matrix
-) -> _Relations:
-    points = np.c_[centers.real, centers.imag]
-    found = cKDTree(points).query_ball_point(points, 2 * radii * (1 + _TOUCHING))
-    larger = np.repeat(np.arange(len(radii)), [len(near) for near in found])
-    smaller = np.fromiter(chain.from_iterable(found), dtype=int, count=len(larger))
+def _relations(layout: Layout, centers: np.ndarray, radii: np.ndarray, windings: _Windings) -> _Relations:
+    larger, smaller = Neighbours(centers).within(centers, 2 * radii * (1 + _TOUCHING))
     distance, big, small = np.abs(centers[larger] - centers[smaller]), radii[larger], radii[smaller]
     rounding = _ROUNDING * (np.abs(centers[larger]) + big)
     is_ordered, is_same = larger < smaller, distance + np.abs(big - small) <= _SAME * small + rounding
@@ -137,24 +138,24 @@ def _relations(
     crosses = gap < -_MOST_OVERLAP
     if crosses.any():
         ends = larger[crosses][0], smaller[crosses][0]
-        first, second = (layout.patches[windings[:, end].nonzero()[0][0]].key for end in ends)
+        first, second = (layout.patches[windings.patch[end]].key for end in ends)
         raise Unsuited(f"the outlines of {first} and {second} cross")
     is_nested, touches = is_same | (is_ordered & (inner_gap > outer_gap)), gap <= _TOUCHING
     return _Relations(
         nested=_Pairs(larger[is_nested], smaller[is_nested]),
         touching=_Pairs(larger[touches], smaller[touches]),
-        is_copy=np.isin(np.arange(len(radii)), smaller[is_ordered & is_same]),
+        is_copy=membership(len(radii), smaller[is_ordered & is_same]),
         overlap=float(-gap.min(initial=0)),
     )
 
 
-def _painted(layout: Layout, windings: sparse.csr_matrix, nested: _Pairs, background: Patch) -> list[Patch]:
+def _painted(layout: Layout, windings: _Windings, nested: _Pairs, background: Patch) -> list[Patch]:
     """Just inside each circle, the last patch that winds round it."""
-    count = windings.shape[1]
-    holds = sparse.csr_matrix((np.ones(len(nested.larger)), tuple(nested)), shape=(count, count))
-    turns = (windings @ holds).tocoo()
+    count = len(windings.patch)
+    keys, pair = np.unique(windings.patch[nested.larger] * count + nested.smaller, return_inverse=True)
+    patch, circle = np.divmod(keys[np.bincount(pair, windings.sign[nested.larger]) > 0], count)
     last = np.full(count, OUTSIDE)
-    np.maximum.at(last, turns.col[turns.data > 0], turns.row[turns.data > 0])
+    np.maximum.at(last, circle, patch)
     patches = (*layout.patches, background)
     return [patches[number] for number in last.tolist()]
 

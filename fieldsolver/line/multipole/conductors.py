@@ -75,15 +75,16 @@ class Conductors:
         counted = np.flatnonzero([not _is_hidden(piece, physics) for piece in self.pieces])
         resistance = np.abs(potential[0].diagonal().imag)[counted]
         counted = counted[np.lexsort((resistance, self.of_piece[counted]))]
-        is_first = np.diff(self.of_piece[counted], prepend=-1) > 0
-        firsts, others = counted[is_first], counted[~is_first]
-        owners = self.of_piece[others]
+        conductor = self.of_piece[counted]
+        is_first = conductor.searchsorted(conductor) == np.arange(len(counted))
+        firsts, others, owners = counted[is_first], counted[~is_first], conductor[~is_first]
 
-        loops = potential[:, others] - potential[:, firsts[owners]]
-        mutual = loops[..., firsts]
-        shares = -np.linalg.solve(loops[..., others] - loops[..., firsts[owners]], mutual)
         reduced = potential.take(firsts, axis=1).take(firsts, axis=2)
+        shares = np.zeros((len(potential), 0, len(firsts)), dtype=potential.dtype)
         if len(others):
+            loops = potential[:, others] - potential[:, firsts[owners]]
+            mutual = loops[..., firsts]
+            shares = -np.linalg.solve(loops[..., others] - loops[..., firsts[owners]], mutual)
             reduced += mutual.swapaxes(1, 2) @ shares
         return Bonded(potential=reduced, firsts=firsts, others=others, owners=owners, shares=shares)
 

@@ -35,7 +35,7 @@ def cost_of(root: Cavity, physics: Physics, order: int) -> Cost:
     flops, entries, has_skeletons, is_in_range = 0.0, 0.0, False, True
     for cavity in root.with_bores():
         sizes = 2.0 * cavity.orders(order) + 1
-        size, pieces, wall = sizes.sum(), len(cavity.pieces), 2 * cavity.wall_order(order)
+        size, pieces, wall = float(sizes.sum()), len(cavity.pieces), 2 * cavity.wall_order(order)
         is_in_range &= bool(sizes.max() // 2 <= HIGHEST_ORDER and wall // 2 <= _HIGHEST_WALL_ORDER)
         if is_skeletonised(sizes):
             leaf, has_skeletons = max(LEAF_SIZE, 2 * sizes.max()), True

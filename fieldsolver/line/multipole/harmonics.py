@@ -18,8 +18,10 @@ import numpy as np
 from scipy.special import gammaln
 
 HIGHEST_ORDER = 500  # of a body: the binomial coefficients of two such still fit a float
+_SINE_AND_COSINE = np.array([1j, 1])  # the phases at even and odd places
 _CACHED_ENTRIES = 8192  # of a matrix, built at once: its factors then stay in the processor's cache
 _NEGLIGIBLE = 1e-18  # a smaller entry is made 0, since products that underflow are very slow
+_TINY = np.finfo(float).tiny
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -35,9 +37,10 @@ class Harmonics:
     @classmethod
     def up_to(cls, orders: np.ndarray, centers: np.ndarray, radii: np.ndarray) -> Harmonics:
         counts = 2 * orders + 1
-        body = np.repeat(np.arange(len(orders)), counts)
-        place = np.arange(len(body)) - (np.cumsum(counts) - counts)[body]
-        phase = np.where((place > 0) & (place % 2 == 0), 1j, 1)
+        body, firsts = np.arange(len(orders)).repeat(counts), counts.cumsum() - counts
+        place = np.arange(len(body)) - firsts[body]
+        phase = _SINE_AND_COSINE[place & 1]
+        phase[firsts] = 1
         return cls(centers=centers, radii=radii, body=body, degree=(place + 1) // 2, phase=phase)
 
     @classmethod
@@ -63,8 +66,9 @@ class Harmonics:
 
 def by_place(factors: np.ndarray, of_zero: float = 0.0) -> np.ndarray:
     """A factor for each degree from 1, on the last axis, as one for each place in a series."""
-    first = np.full((*factors.shape[:-1], 1), of_zero)
-    return np.concatenate([first, np.repeat(factors, 2, axis=-1)], axis=-1)
+    places = np.empty((*factors.shape[:-1], 2 * factors.shape[-1] + 1), dtype=np.result_type(factors, float))
+    places[..., 0], places[..., 1::2], places[..., 2::2] = of_zero, factors, factors
+    return places
 
 
 def interaction(targets: Harmonics, sources: Harmonics) -> np.ndarray:
@@ -78,7 +82,9 @@ def interaction(targets: Harmonics, sources: Harmonics) -> np.ndarray:
     between = np.where(is_own, targets.radii[:, None], between)
     inverse = np.where(is_own, 0, 1 / between)
     of_targets = _powers(-targets.radii[:, None] * inverse, targets)  # (targets, source bodies)
-    of_sources = np.ascontiguousarray(_powers(sources.radii[:, None] * inverse.T, sources).T)
+    # Among themselves, each d is another's reversed.
+    of_sources = of_targets if sources is targets else _powers(sources.radii[:, None] * inverse.T, sources)
+    of_sources = np.ascontiguousarray(of_sources.T)
 
     matrix = np.empty((len(targets), len(sources)))
     binomials = _binomials(targets.degree.max(), sources.degree.max()).take(sources.degree, axis=1)
@@ -88,10 +94,7 @@ def interaction(targets: Harmonics, sources: Harmonics) -> np.ndarray:
         terms *= of_sources.take(targets.body[rows], axis=0)
         flushed(np.multiply(terms.real, binomials.take(targets.degree[rows], axis=0), out=matrix[rows]))
 
-    rows_of_0, columns_of_0 = (
-        np.flatnonzero(targets.degree == 0)[:, None],
-        np.flatnonzero(sources.degree == 0),
-    )
+    rows_of_0, columns_of_0 = (targets.degree == 0).nonzero()[0][:, None], (sources.degree == 0).nonzero()[0]
     distances = np.abs(between[targets.body[rows_of_0], sources.body[columns_of_0]])
     matrix[rows_of_0, columns_of_0] = -np.log(distances)
     return matrix
@@ -105,7 +108,7 @@ def moments(sources: Harmonics, center: complex, radius: float, order: int) -> n
     sources = sources.compact
     offset = (sources.centers - center) / radius
     log_factors, steps = _translation_factors(order, sources.degree.max())
-    log_offset = np.log(np.maximum(np.abs(offset), np.finfo(float).tiny))[sources.body, None]
+    log_offset = np.log(np.maximum(np.abs(offset), _TINY))[sources.body, None]
     log_size = steps.take(sources.degree, axis=0) * log_offset
     log_size += log_factors.take(sources.degree, axis=0)
     log_size += (sources.degree * np.log(sources.radii / radius)[sources.body])[:, None]
@@ -122,15 +125,18 @@ def moments(sources: Harmonics, center: complex, radius: float, order: int) -> n
 
 
 def flushed(matrix: np.ndarray) -> np.ndarray:
-    np.copyto(matrix, 0, where=np.abs(matrix) < _NEGLIGIBLE)
+    np.putmask(matrix, np.abs(matrix) < _NEGLIGIBLE, 0)
     return matrix
 
 
 def _powers(ratios: np.ndarray, harmonics: Harmonics) -> np.ndarray:
     """phase ratio^degree, from a row of ratios for each body to a row for each harmonic."""
     table = np.ones((harmonics.degree.max() + 1, *ratios.shape), dtype=complex)
-    for degree in range(1, len(table)):
-        np.multiply(table[degree - 1], ratios, out=table[degree])
+    known, leap = 1, ratios
+    while known < len(table):  # each pass doubles the powers that are known
+        following = table[known : 2 * known]
+        np.multiply(table[: len(following)], leap, out=following)
+        known, leap = 2 * known, leap * leap
     rows = table[harmonics.degree, harmonics.body]
     rows *= harmonics.phase[:, None]
     return rows

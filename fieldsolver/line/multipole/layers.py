@@ -37,6 +37,28 @@ class StackResponse:
     def transmission(self) -> np.ndarray:
         return self.from_outside[0]
 
+    def up_to(self, order: int) -> StackResponse:
+        return StackResponse(
+            reflection=self.reflection[:, :order],
+            bore_reflection=self.bore_reflection[:, :order],
+            from_outside=[values[:, :order] for values in self.from_outside],
+            from_bore=[values[:, :order] for values in self.from_bore],
+            potential=self.potential,
+        )
+
+
+class StackResponses:
+    """Each is found once. With `ahead` times the harmonics asked for, it serves the next solves too."""
+
+    def __init__(self, physics: Physics, ahead: int = 1) -> None:
+        self._physics, self._ahead = physics, ahead
+        self._longest: dict[Stack, StackResponse] = {}
+
+    def of(self, stack: Stack, order: int) -> StackResponse:
+        if stack not in self._longest or self._longest[stack].reflection.shape[1] < order:
+            self._longest[stack] = stack_response(stack, self._physics, self._ahead * order)
+        return self._longest[stack].up_to(order)
+
 
 class _Shell(NamedTuple):
     """A layer as a wave sees it that comes from its front. Admittances are c r f' / f, towards the front."""

@@ -26,6 +26,7 @@ from fieldsolver.line.multipole.converge import (
     likely_order,
 )
 from fieldsolver.line.multipole.cost import cost_of
+from fieldsolver.line.multipole.layers import StackResponses
 from fieldsolver.line.multipole.physics import BothStatics, Electric, Magnetic, Physics
 from fieldsolver.line.multipole.residual import Residual, has_residual
 from fieldsolver.line.multipole.scattering import Descent
@@ -34,6 +35,7 @@ from fieldsolver.line.rlgc import largest_entries
 from fieldsolver.progress import report, within
 
 ROUNDING = 1e-13  # of the largest coefficient, for each time that a radius holds the thinnest layer or gap
+_ORDERS_AHEAD = 3  # times: the usual three steps of a few wires raise the order by less
 _TINY = np.finfo(float).tiny
 
 
@@ -86,8 +88,10 @@ class Statics:
         )
 
 
-def traced(section: WireSection, physics: Physics, resolution: Resolution) -> Trace:
-    solver = TreeSolver(physics, resolution, is_traced=True)
+def traced(
+    section: WireSection, physics: Physics, resolution: Resolution, responses: StackResponses | None = None
+) -> Trace:
+    solver = TreeSolver(physics, resolution, is_traced=True, responses=responses)
     whole = solver.solve(section.root)
     assert whole.descent
     bonded = section.conductors.bonded(whole.potential, physics)
@@ -132,13 +136,16 @@ def _converge_static(section: WireSection, physics: Physics, goal: Goal) -> Conv
 
 
 def _solve_statics_together(section: WireSection, goal: Goal) -> Statics:
+    physics = BothStatics()
+    responses = StackResponses(physics, ahead=_ORDERS_AHEAD)
+
     def solve(resolution: Resolution) -> Matrices:
-        trace = traced(section, BothStatics(), resolution)
+        trace = traced(section, physics, resolution, responses)
         electric, magnetic = _capacitance(section, trace), _inductance(section, trace.bonded.potential[1:])
         rounding = np.concatenate([electric.rounding, magnetic.rounding])
         return Matrices(matrices=electric.matrices + magnetic.matrices, rounding=rounding, trace=trace)
 
-    both = converge(section.root, BothStatics(), goal, solve, "capacitance and inductance")
+    both = converge(section.root, physics, goal, solve, "capacitance and inductance")
     return Statics.of(both, both)
 
 
@@ -179,8 +186,8 @@ def energy_matrices(section: WireSection, potential: np.ndarray) -> tuple[np.nda
     if (are_screened := section.conductors.are_screened) is not None:
         inverse[:, are_screened] = 0
     # The inverse errs by P^-1 dP P^-1, and the two parts of P round each on its own.
-    real, imaginary = (largest_entries(part) for part in _parts(inverse))
-    in_real, in_imaginary = (rounding_of(section, part) for part in _parts(potential))
+    real, imaginary = _largest_parts(inverse)
+    in_real, in_imaginary = (ROUNDING * section.thinness * part for part in _largest_parts(potential))
     square = real**2 + imaginary**2
     of_imaginary = in_imaginary * square / np.maximum(imaginary, _TINY) + 2 * in_real * real
     rounding = np.array([of_imaginary, in_real * square / real + 2 * in_imaginary * imaginary])
@@ -188,8 +195,10 @@ def energy_matrices(section: WireSection, potential: np.ndarray) -> tuple[np.nda
     return inverse, rounding
 
 
-def _parts(matrices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    return matrices.real, matrices.imag if np.iscomplexobj(matrices) else np.zeros((len(matrices), 1, 1))
+def _largest_parts(matrices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Real and imaginary."""
+    imaginary = largest_entries(matrices.imag) if np.iscomplexobj(matrices) else np.zeros(len(matrices))
+    return largest_entries(matrices.real), imaginary
 
 
 def _definite_inverse(matrix: np.ndarray) -> np.ndarray:
@@ -199,5 +208,7 @@ def _definite_inverse(matrix: np.ndarray) -> np.ndarray:
     if failure:
         raise SolveError("multipole: the potential coefficients are singular to rounding. Use --method mesh.")
     inverse = dpotri(factor, overwrite_c=True)[0].T
-    inverse += np.tril(inverse, -1).T
+    diagonal = inverse.diagonal().copy()
+    inverse += inverse.T  # its other triangle is zero
+    np.fill_diagonal(inverse, diagonal)
     return inverse

@@ -9,13 +9,14 @@ Several cases, such as frequencies, are solved at once. They are the first axis 
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
 
 from fieldsolver.constants import MU0
 from fieldsolver.line.coefficients import conduction_term, london_term
+from fieldsolver.line.read_only import frozen
 from fieldsolver.materials.medium import Medium
 
 _ANYWHERE = np.zeros(1, dtype=complex)  # no medium here is graded
@@ -24,6 +25,7 @@ _ANYWHERE = np.zeros(1, dtype=complex)  # no medium here is graded
 @dataclass(frozen=True, eq=False)
 class Physics:
     frequencies: np.ndarray | None = None  # None for the one static case
+    _known: dict[Medium, np.ndarray] = field(default_factory=dict, init=False, repr=False)
 
     def __len__(self) -> int:
         return 1 if self.frequencies is None else len(self.frequencies)
@@ -37,6 +39,11 @@ class Physics:
 
     def coefficient(self, medium: Medium) -> np.ndarray:
         """c, as a column."""
+        if (column := self._known.get(medium)) is None:
+            column = self._known[medium] = frozen(self._coefficient(medium))
+        return column
+
+    def _coefficient(self, medium: Medium) -> np.ndarray:
         raise NotImplementedError
 
     def is_perfect(self, metal: Medium) -> bool:
@@ -54,7 +61,7 @@ class Physics:
 
 
 class Electric(Physics):
-    def coefficient(self, medium: Medium) -> np.ndarray:
+    def _coefficient(self, medium: Medium) -> np.ndarray:
         if self.frequencies is None:
             return medium.permittivity(None, _ANYWHERE)[:1].real
         at = self.frequencies.tolist()
@@ -62,7 +69,7 @@ class Electric(Physics):
 
 
 class Magnetic(Physics):
-    def coefficient(self, medium: Medium) -> np.ndarray:
+    def _coefficient(self, medium: Medium) -> np.ndarray:
         return np.full((len(self), 1), 1 / (medium.mu_r if self.frequencies is None else medium.permeability))
 
     def is_perfect(self, metal: Medium) -> bool:
@@ -80,5 +87,5 @@ class BothStatics(Electric):
     def __len__(self) -> int:
         return 2
 
-    def coefficient(self, medium: Medium) -> np.ndarray:
+    def _coefficient(self, medium: Medium) -> np.ndarray:
         return np.concatenate([Electric().coefficient(medium), Magnetic().coefficient(medium)])

@@ -158,9 +158,9 @@ class _Solids(_Uncoupled):
     def __init__(self, parts: Sequence[Scatterer], dtype: type) -> None:
         super().__init__(parts, dtype)
         factors = np.concatenate([part.reflection.diagonal(axis1=1, axis2=2) for part in parts], axis=1)
-        self._factors: np.ndarray = factors.astype(dtype)[:, None]
+        self._factors: np.ndarray = factors.astype(dtype, copy=False)[:, None]
         counts = [part.emission.shape[2] for part in parts]
-        self._port_of_piece = np.repeat([ports.start for ports in self.ports], counts)
+        self._port_of_piece = np.array([ports.start for ports in self.ports]).repeat(counts)
 
     def after_reflection(self, matrix: np.ndarray) -> np.ndarray:
         return matrix * self._factors
@@ -187,15 +187,18 @@ def alone(body: Scatterer, *, is_traced: bool) -> Scatterer:
 
 def _sources(to_ports: np.ndarray, emitted: np.ndarray) -> np.ndarray:
     """What reaches the parts before any reflection: from each outer port, and then from each charge."""
-    from_outside = np.broadcast_to(to_ports.swapaxes(-1, -2), (*emitted.shape[:2], to_ports.shape[-2]))
-    return np.concatenate([from_outside, emitted], axis=2)
+    (cases, ports, pieces), outer = emitted.shape, to_ports.shape[-2]
+    sources = np.empty((cases, ports, outer + pieces), dtype=np.result_type(to_ports, emitted))
+    sources[..., :outer], sources[..., outer:] = to_ports.swapaxes(-1, -2), emitted
+    return sources
 
 
 def _with_echoes(echo: np.ndarray, sources: np.ndarray) -> np.ndarray:
     """The a that solves a = echo a + sources. It overwrites `echo`."""
-    system, diagonal = np.negative(echo, out=echo), np.arange(echo.shape[1])
-    system[:, diagonal, diagonal] += 1
-    return np.linalg.solve(system, sources)
+    diagonal = np.arange(echo.shape[1])
+    echo[:, diagonal, diagonal] -= 1
+    incoming = np.linalg.solve(echo, sources)
+    return np.negative(incoming, out=incoming)
 
 
 def _slices(sizes: list[int]) -> list[slice]:

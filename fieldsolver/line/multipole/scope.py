@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import MISSING, fields
+from functools import cache
 
 import numpy as np
 
@@ -78,13 +79,16 @@ def check_axial_currents(section: WireSection, metal_alone: RLGC, tol: float) ->
 
 def _check_modelled(value: object, subject: str) -> None:
     """Every optional field that is not listed must have its default."""
-    for field in fields(value):  # type: ignore[arg-type]
-        default = field.default if field.default_factory is MISSING else field.default_factory()
-        is_listed = field.name in _MODELLED[type(value).__name__]
-        if (
-            field.compare
-            and default is not MISSING
-            and not is_listed
-            and getattr(value, field.name) != default
-        ):
-            raise Unsuited(f"{subject} has {_IN_WORDS.get(field.name, f'`{field.name}`')}")
+    for name, default in _unlisted_defaults(value.__class__):
+        if getattr(value, name) != default:
+            raise Unsuited(f"{subject} has {_IN_WORDS.get(name, f'`{name}`')}")
+
+
+@cache
+def _unlisted_defaults(kind: type) -> list[tuple[str, object]]:
+    defaults = (
+        (field.name, field.default if field.default_factory is MISSING else field.default_factory())
+        for field in fields(kind)
+        if field.compare and field.name not in _MODELLED[kind.__name__]
+    )
+    return [(name, default) for name, default in defaults if default is not MISSING]
