@@ -31,11 +31,13 @@ from .cases import (
     statics,
     wideband,
     wideband_limits,
+    worked_examples,
 )
 from .report import KINDS, Report
 
 _MODULES = (
-    *(statics, wideband, multipoles, cables, guides, fibres, bends, radial, published, feeders),
+    *(statics, wideband, multipoles, cables, guides, fibres, bends, radial),
+    *(worked_examples, published, feeders),
     *(static_limits, wideband_limits, cable_limits, guide_limits, protection, routes),
     *(estimate, models, catalogue),
 )

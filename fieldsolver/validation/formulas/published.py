@@ -1,7 +1,8 @@
 """Published values, in SI, each with its source. Nothing here is computed but a change of units."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from decimal import Decimal
 from math import log, radians
 from typing import Any, NamedTuple
 
@@ -41,6 +42,7 @@ class WorkedExample:
     printed: Mapping[str, float]
     corrected: Mapping[str, float]
     note: str
+    rounding: Mapping[str, float] = field(default_factory=dict)  # half a unit of each corrected last digit
 
 
 class TableRow(NamedTuple):
@@ -73,13 +75,14 @@ class Benchmark:
     note: str
 
 
-def _example(
-    number: int, inputs: Mapping[str, float], note: str, **results: tuple[float, float]
-) -> WorkedExample:
-    printed, corrected = ({name: pair[side] for name, pair in results.items()} for side in (0, 1))
-    return WorkedExample(
-        source=f"{BOOK}, example {number}", inputs=inputs, printed=printed, corrected=corrected, note=note
-    )
+def _example(number: int, inputs: Mapping[str, float], note: str, **results: tuple) -> WorkedExample:
+    """Each result is as printed; corrected, as text that keeps its digits; and any unit that is not SI."""
+    printed, corrected, rounding = {}, {}, {}
+    for name, (as_printed, digits, *other_unit) in results.items():
+        unit = other_unit[0] if other_unit else 1
+        printed[name], corrected[name] = as_printed * unit, float(digits) * unit
+        rounding[name] = 0.5 * 10.0 ** int(Decimal(digits).as_tuple().exponent) * unit
+    return WorkedExample(f"{BOOK}, example {number}", inputs, printed, corrected, note, rounding)
 
 
 def _rows(*printed: tuple[float, float, float, float, float | None]) -> tuple[TableRow, ...]:
@@ -107,27 +110,27 @@ EXAMPLE_1 = _example(
         "tan_delta": 0.5e-4,
     },
     "A copper coax by the high-frequency formulas. With kr only 7, the exact R is 8 % higher.",
-    resistance=(48.5e-3, 48.66e-3),
-    inductance=(0.2858e-6, 0.2857e-6),
-    capacitance=(51.3e-12, 51.38e-12),
-    conductance=(4.84e-9, 4.843e-9),
-    alpha=(2.82 * DB_PER_KM, 2.836 * DB_PER_KM),
-    impedance=(74.7, 74.56),
-    beta=(7.08e-3, 7.222e-3),
-    phase_velocity=(2.63e8, 2.61e8),
+    resistance=(48.5e-3, "48.66e-3"),
+    inductance=(0.2858e-6, "0.2857e-6"),
+    capacitance=(51.3e-12, "51.38e-12"),
+    conductance=(4.84e-9, "4.843e-9"),
+    alpha=(2.82, "2.836", DB_PER_KM),
+    impedance=(74.7, "74.56"),
+    beta=(7.08e-3, "7.222e-3"),
+    phase_velocity=(2.63e8, "2.61e8"),
 )
 
 EXAMPLE_2 = _example(
     2,
     {"radius": 25e-3, "sigma": 57e6, "frequency_over_cutoff": 4, "repeater_gain_db": 43.5},
     "TE01 in a copper tube. The printed loss takes the surface resistance at fc/4 instead of 4 fc.",
-    cutoff=(7.3e9, 7.3130e9),
-    cutoff_wavelength=(41e-3, 40.995e-3),
-    alpha=(0.678 * DB_PER_KM, 2.6795 * DB_PER_KM),
-    span=(64e3, 16.2e3),
-    phase_velocity=(3.14e8, 3.0962e8),
-    group_velocity=(2.88e8, 2.9027e8),
-    impedance=(393, 389.09),
+    cutoff=(7.3e9, "7.3130e9"),
+    cutoff_wavelength=(41e-3, "40.995e-3"),
+    alpha=(0.678, "2.6795", DB_PER_KM),
+    span=(64e3, "16.2e3"),
+    phase_velocity=(3.14e8, "3.0962e8"),
+    group_velocity=(2.88e8, "2.9027e8"),
+    impedance=(393, "389.09"),
 )
 
 EXAMPLE_3 = _example(
@@ -142,16 +145,16 @@ EXAMPLE_3 = _example(
         "cladding_tan_delta": 1e-8,
     },
     "A step fibre, which really has 20 modes. The cutoff is that of HE12; the losses are of bulk glass.",
-    index_step=(0.03, 0.03268),
-    mode_count=(15, 16.9),
-    cutoff=(1.9e14, 1.8126e14),
-    cutoff_wavelength_in_core=(1.03e-6, 1.0810e-6),
-    core_alpha=(3.75 * DB_PER_KM, 3.795 * DB_PER_KM),
-    cladding_alpha=(365 * DB_PER_KM, 367.1 * DB_PER_KM),
-    core_impedance=(247, 246.2),
-    cladding_impedance=(256, 254.5),
-    core_velocity=(1.96e8, 1.959e8),
-    cladding_velocity=(2.02e8, 2.026e8),
+    index_step=(0.03, "0.03268"),
+    mode_count=(15, "16.9"),
+    cutoff=(1.9e14, "1.8126e14"),
+    cutoff_wavelength_in_core=(1.03e-6, "1.0810e-6"),
+    core_alpha=(3.75, "3.795", DB_PER_KM),
+    cladding_alpha=(365, "367.1", DB_PER_KM),
+    core_impedance=(247, "246.2"),
+    cladding_impedance=(256, "254.5"),
+    core_velocity=(1.96e8, "1.959e8"),
+    cladding_velocity=(2.02e8, "2.026e8"),
 )
 
 EXAMPLE_4 = _example(
@@ -166,14 +169,14 @@ EXAMPLE_4 = _example(
         "outer_surface_resistance": 7.0e-6,
     },
     "Niobium in lead at 4.2 K, with Rs scaled as f^2 from 10 GHz. The printed loss is from an empirical fit.",
-    resistance=(3.13e-3, 3.154e-3),
-    inductance=(0.225e-6, 0.2257e-6),
-    capacitance=(98e-12, 98.6e-12),
-    conductance=(1.84e-6, 1.859e-6),
-    alpha=(0.5 * DB_PER_KM, 0.672 * DB_PER_KM),
-    impedance=(48, 47.84),
-    beta=(29.2, 29.64),
-    phase_velocity=(2.15e8, 2.12e8),
+    resistance=(3.13e-3, "3.154e-3"),
+    inductance=(0.225e-6, "0.2257e-6"),
+    capacitance=(98e-12, "98.6e-12"),
+    conductance=(1.84e-6, "1.859e-6"),
+    alpha=(0.5, "0.672", DB_PER_KM),
+    impedance=(48, "47.84"),
+    beta=(29.2, "29.64"),
+    phase_velocity=(2.15e8, "2.12e8"),
 )
 
 TABLE_4_9 = CableTable(
@@ -259,12 +262,14 @@ HADLEY_CORNER = Benchmark(
     "Hadley, J. Lightwave Technol. 20 (2002), at second hand from femwell",
     {"wavelength": 1.5e-6, "box_side": 1e-6, "block_side": 0.5e-6, "eps_r": 2.25},
     {"n_eff": 1.27627404},
-    "A block in the corner of an empty box with electric walls left and right, magnetic above and below.",
+    "A block in the corner of an empty box with electric walls left and right, magnetic above and below. "
+    "The stated uncertainty is 1e-8.",
 )
 
 SIX_HOLE_FIBRE = Benchmark(
     "White et al., JOSA B 19 (2002), at second hand",
     {"wavelength": 1.45e-6, "hole_radius": 2.5e-6, "pitch": 6.75e-6, "n_glass": 1.45},
     {"n_eff": 1.445395345 - 3.15e-8j},
-    "The leaky fundamental mode of one hexagonal ring of air holes in unbounded glass.",
+    "The leaky fundamental mode of one hexagonal ring of air holes in unbounded glass. "
+    "It is that of a multipole series cut at order 5: 1.1e-7 high in n_eff, and 1.4 % low in the loss.",
 )

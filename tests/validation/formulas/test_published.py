@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.constants import c, mu_0
 
+from fieldsolver.validation.cases._hole_ring import leaky_index
 from fieldsolver.validation.formulas import circular_guide, coax, line, media, pair, published, step_fibre
 from fieldsolver.validation.formulas.multipole import Wire, solve_static
 
@@ -104,3 +105,15 @@ def test_ribbon_cable():
     solution = solve_static([Wire((i * spacing, 0), **given) for i in range(3)], ground=0)
     assert_allclose(solution.capacitance, published.RIBBON_CABLE.values["capacitance"], rtol=5e-5)
     assert_allclose(solution.inductance, published.RIBBON_CABLE.values["inductance"], rtol=1e-4)
+
+
+def test_the_six_hole_fibre_is_printed_as_a_series_cut_at_order_5():
+    fibre = published.SIX_HOLE_FIBRE
+    found = leaky_index(1.4454, 5, **fibre.inputs)
+    assert found.real == pytest.approx(fibre.values["n_eff"].real, abs=2e-9)
+    assert found.imag == pytest.approx(fibre.values["n_eff"].imag, abs=0.005e-8)
+
+
+def test_a_corrected_value_keeps_its_trailing_zero_and_its_unit():
+    assert published.EXAMPLE_2.rounding["cutoff"] == pytest.approx(0.00005e9)
+    assert published.EXAMPLE_2.rounding["alpha"] == pytest.approx(0.00005 * published.DB_PER_KM)
