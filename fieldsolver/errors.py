@@ -1,7 +1,10 @@
 """The two ways in which a run fails on purpose."""
 
+import re
 from collections.abc import Iterable
 from difflib import get_close_matches
+
+_ENDLESS_WORD = re.compile(r"(?<!\S)(\S{60})\S{41,}(\S{60})")  # over 160 characters: its two ends tell it
 
 
 class InputError(ValueError):
@@ -23,6 +26,7 @@ def refusal(source: str, key: str, message: str, line: int | None = None) -> Inp
 
 def located(source: str, key: str, message: str, line: int | None = None) -> str:
     """'file: line 3: key: cause. Mend.', with nothing in it that a terminal would obey."""
+    key, message = (_ENDLESS_WORD.sub(r"\1...\2", part) for part in (key, message))
     text = ": ".join(part for part in (source, f"line {line}" if line else "", key, message) if part)
     return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
 

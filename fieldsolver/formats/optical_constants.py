@@ -36,6 +36,7 @@ _HEADS = {
 # Wavelengths with no unit are in um, unless all lie beyond these: light is then meant in another unit.
 _LEAST_NANOMETRES, _MOST_METRES = 100, 1e-3
 _MOST_INDEX = 1e6
+_MICRONS = (1e-9, 1e15)  # from gamma rays to below 1 Hz. Far beyond, the slopes between rows overflow
 _MOST_NAMED = 4  # unread columns, in a warning
 _NUMERIC = re.compile(r"[-+]?\.?[0-9][-+0-9.,eE ]*|(?i:nan|inf)")
 _ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")  # of a spreadsheet
@@ -126,9 +127,13 @@ def _formula(kind: int, entry: dict[str, Any]) -> Formula:
     return Formula(kind, tuple(coefficients[:most]))
 
 
+def _is_wavelength(microns: float) -> bool:
+    return _MICRONS[0] <= microns <= _MICRONS[1]
+
+
 def _span(entry: dict[str, Any]) -> tuple[float, float]:
     ends = _numbers(entry.get("wavelength_range") or entry.get("range"), "wavelength_range")
-    if len(ends) != 2 or min(ends) <= 0:
+    if len(ends) != 2 or not all(map(_is_wavelength, ends)):
         raise InputError("a formula needs its wavelength_range. Give two wavelengths in um.")
     return min(ends), max(ends)
 
@@ -153,14 +158,15 @@ def _table(name: str, rows: _Rows, microns_per_unit: float = 1.0) -> IndexTable:
         )
     by_wavelength: dict[float, list[float]] = {}
     for wavelength, value, where in rows:
-        if wavelength <= 0 or abs(value) > _MOST_INDEX or (name == "n" and value < 0):
+        microns = wavelength * microns_per_unit
+        if not _is_wavelength(microns) or abs(value) > _MOST_INDEX or (name == "n" and value < 0):
             raise InputError(
                 f"{where}: no material has {name} = {value:g} at the wavelength {wavelength:g}. "
                 "The columns are wavelength, n and k."
             )
-        by_wavelength.setdefault(wavelength * microns_per_unit, []).append(value)
-    microns = tuple(sorted(by_wavelength))
-    return IndexTable(microns, tuple(sum(by_wavelength[w]) / len(by_wavelength[w]) for w in microns))
+        by_wavelength.setdefault(microns, []).append(value)
+    rising = tuple(sorted(by_wavelength))
+    return IndexTable(rising, tuple(sum(by_wavelength[w]) / len(by_wavelength[w]) for w in rising))
 
 
 def _constants(
