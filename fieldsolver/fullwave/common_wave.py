@@ -23,12 +23,11 @@ from fieldsolver.geometry.measures import circle_about
 from fieldsolver.line.choice import solve_by_choice
 from fieldsolver.line.solve import LineSolution
 from fieldsolver.materials.medium import Medium
-from fieldsolver.methods import MethodChoice
+from fieldsolver.methods import AUTO
 from fieldsolver.section.layout import Layout, Patch
 
-_BALANCED = (
-    5e-3  # far potential over the voltage; the loss then moves by under 0.3 % even for thin, far wires
-)
+# Far potential over the voltage. Below it the loss moves by under 0.3 %, even for thin wires far apart.
+_BALANCED = 5e-3
 _MOST_CIRCUITS = 24  # whose balance is tried
 _PROBES = 3 * np.exp(1j * np.pi * (np.arange(8) + 0.3) / 4)  # in radii of the section, off its usual axes
 _RING_RADII = (6.0, 9.0)  # the same; the ring changes a and b by the inverse square of that
@@ -49,12 +48,11 @@ def common_wave_miss(solution: LineSolution, *, through_screens: bool = False) -
     is_wave = frequencies > 0
     waves = np.unique(frequencies[is_wave])
     may_escape = bool(survey.far_media) or (through_screens and _has_real_screen_in_open_space(solution))
-    is_held = (
-        survey.endless_metals or solution.fields.layout.is_boxed or solution.fields.layout.has_electric_wall
-    )
-    if not len(waves) or not may_escape or is_held:
+    layout = solution.fields.layout
+    has_far_return = survey.endless_metals or layout.is_boxed or layout.has_electric_wall
+    if not len(waves) or not may_escape or has_far_return:
         return np.zeros(len(frequencies))
-    center, radius = _bounding_circle(solution.fields.layout)
+    center, radius = _bounding_circle(layout)
     if survey.far_media and _is_balanced(solution, center + radius * _PROBES):
         return np.zeros(len(frequencies))
     if len(waves) > _MOST_FREQUENCIES:
@@ -140,8 +138,7 @@ def screen_leak_miss(solution: LineSolution) -> np.ndarray:
 
 
 def _misses(solution: LineSolution, ringed: Layout, frequencies: np.ndarray) -> np.ndarray:
-    choice = MethodChoice("auto", False)
-    line = solve_by_choice(ringed, frequencies, choice, static_tol=_TOLERANCE, sweep_tol=_TOLERANCE)
+    line = solve_by_choice(ringed, frequencies, AUTO, static_tol=_TOLERANCE, sweep_tol=_TOLERANCE)
     series, shunt = line.rlgc.series_and_shunt()
     rows = np.pad(solution.fields.terminals.rows, ((0, 0), (0, 1)))  # the ring is the last signal
     drops, potentials = series @ rows.T, np.linalg.inv(shunt) @ rows.T

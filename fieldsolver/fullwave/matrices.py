@@ -17,6 +17,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fieldsolver.fullwave.bounds import LEAST_LOSS
+from fieldsolver.line.rlgc import symmetrised
 from fieldsolver.modes.converge import converge_modes
 from fieldsolver.modes.currents import cross_powers, net_currents
 from fieldsolver.modes.describe import describe_modes
@@ -49,8 +50,8 @@ def wave_matrices(layout: Layout, frequency: float, waves: LineWaves, tol: float
     currents = net_currents(pencil, fields, beta, waves.signals)
     voltages = np.linalg.solve(currents.conj().T, cross_powers(pencil, fields.values(), beta).T)
     voltages = voltages * _turn_to_passive(voltages, currents, gamma)
-    series = _symmetric((voltages * gamma) @ np.linalg.inv(currents))
-    shunt = _symmetric((currents * gamma) @ np.linalg.inv(voltages))
+    series = symmetrised((voltages * gamma) @ np.linalg.inv(currents))
+    shunt = symmetrised((currents * gamma) @ np.linalg.inv(voltages))
     if not is_lossy.any():
         series, shunt = 1j * series.imag, 1j * shunt.imag
     # Power fixes V only up to the small cross terms of lossy modes. Symmetry is what reciprocity asks.
@@ -90,7 +91,3 @@ def _turn_to_passive(voltages: np.ndarray, currents: np.ndarray, gamma: np.ndarr
     """
     phase, limit = np.angle((voltages * currents.conj()).sum(axis=0)), np.arctan2(gamma.real, gamma.imag)
     return np.exp(1j * (np.clip(phase, -limit, limit) - phase))
-
-
-def _symmetric(matrix: np.ndarray) -> np.ndarray:
-    return (matrix + matrix.T) / 2

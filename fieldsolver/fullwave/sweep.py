@@ -129,9 +129,8 @@ def _interpolated(waves: _Waves, count: int, tol: float) -> tuple[np.ndarray, fl
         if error <= tol:
             break
     between = chebyshev.chebval(x[:count], terms).T.reshape(quasi_tem[:count].shape)
-    return quasi_tem[:count] + between.real * sizes.real[:count] + 1j * between.imag * sizes.imag[
-        :count
-    ], error
+    added = between.real * sizes.real[:count] + 1j * between.imag * sizes.imag[:count]
+    return quasi_tem[:count] + added, error
 
 
 def _part_sizes(matrices: np.ndarray) -> np.ndarray:

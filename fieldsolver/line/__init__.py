@@ -6,8 +6,7 @@ At frequencies:   losses calls the next two
 G and C:          admittance, on reduced_basis
 R and L:          impedance, on eddy_mesh, eddy_drives, eddy, sheets, reduced_model and eddy_error;
                   quasi_tm, where a medium conducts or a surface is rough
-A braid:          weave, after either method
-Data-sheet wires: stated_gmr, and data_sheet_wires for their model error
+Braids, GMR:      stand_ins, on weave, after either method; data_sheet_wires for their model error
 Without a mesh:   multipole; choice picks the method, and survey is what either tells of its fields
 Bonded sheaths:   bonding, which also transposes strands
 Shares:           energy and loss_shares; on a mesh, mesh_energy and mesh_losses

@@ -1,7 +1,7 @@
 """How far a line of solid wires is from what their data sheets give in Carson's and Kersting's formulas.
 
-Those take a wire as a filament with its resistance and GMR, which does not answer its neighbours' field. The
-solid wire (`materials.data_sheet`) of radius a does. With their currents I at the offsets z it adds
+Those take a wire as a filament with its resistance and GMR, which does not react to its neighbours' field.
+The solid wire (`materials.data_sheet`) of radius a does. With their currents I at the offsets z it adds
 
     dZ = j omega mu0 / (2 pi) sum over m of (g_m / m) (|sum(I Re (a / z)^m)|^2 + |sum(I Im (a / z)^m)|^2)
     g_m = (mu_r - s) / (mu_r + s)        s = 1 + x I_m+1(x) / (m I_m(x))        x^2 = j omega mu sigma a^2
@@ -29,7 +29,7 @@ from fieldsolver.model_error import Omission, sweep_warnings
 from fieldsolver.section.layout import Patch
 
 _HARMONICS = np.arange(1, 7)  # between equal wires that touch, each is a quarter of the last
-_MARGIN = 1.25  # for the wires' answers to each other's, and for the images in a plane
+_MARGIN = 1.25  # for the wires' reactions to each other's eddy currents, and for the images in a plane
 _MOST_CIRCUITS = 24  # that are tried, beside the systems
 _STEPS = 16  # to a circle, to find the middle of a shape
 _CAUSE = (
@@ -93,7 +93,7 @@ def _added_inductance(metals: Sequence[Patch], currents: np.ndarray, omega: np.n
     centers, radii = map(np.array, zip(*map(_circle_round, metals), strict=True))
     added, flat = np.zeros(currents.shape[1:], dtype=complex), currents.reshape(len(metals), -1)
     kinds = {patch.medium: patch for patch in metals if patch.medium.data_sheet}
-    answers = {medium: _answers(wire, omega) for medium, wire in kinds.items()}
+    reactions = {medium: _reactions(wire, omega) for medium, wire in kinds.items()}
     for number, wire in enumerate(metals):
         if not (sheet := wire.medium.data_sheet):
             continue
@@ -101,13 +101,13 @@ def _added_inductance(metals: Sequence[Patch], currents: np.ndarray, omega: np.n
         is_beside = np.abs(offsets) > np.maximum(radii, sheet.radius)  # a tube has no field in its bore
         powers = (sheet.radius / offsets[is_beside]) ** _HARMONICS[:, None]
         squares = sum(np.abs(part @ flat[is_beside]) ** 2 for part in (powers.real, powers.imag))
-        added += np.einsum("mf,mfd->fd", answers[wire.medium], np.reshape(squares, (-1, *added.shape)))
+        added += np.einsum("mf,mfd->fd", reactions[wire.medium], np.reshape(squares, (-1, *added.shape)))
         added -= sheet.lay_factor * sheet.unstated_linkage * np.abs(currents[number]) ** 2
     return MU0 / (2 * np.pi) * added
 
 
-def _answers(wire: Patch, omega: np.ndarray) -> np.ndarray:
-    """g_m / m: (harmonic, frequency)."""
+def _reactions(wire: Patch, omega: np.ndarray) -> np.ndarray:
+    """g_m / m, the wire's reflection of each cylindrical harmonic of a field: (harmonic, frequency)."""
     from scipy.special import ive
 
     medium, m = wire.medium, _HARMONICS[:, None]

@@ -102,3 +102,8 @@ def series_impedance(resistance: np.ndarray, inductance: np.ndarray, omega: np.n
 def largest_entries(matrices: np.ndarray) -> np.ndarray:
     """The max norm of each matrix of a stack. Every relative error of a matrix is taken against it."""
     return np.abs(matrices).max(axis=(-2, -1))
+
+
+def symmetrised(matrices: np.ndarray) -> np.ndarray:
+    """The symmetric part of each matrix of a stack, which is all that reciprocity allows."""
+    return (matrices + matrices.swapaxes(-1, -2)) / 2 + 0.0  # + 0.0 turns -0 into 0

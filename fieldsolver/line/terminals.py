@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
@@ -54,6 +54,11 @@ class Terminals:
             row[[place[name] for name in go if name != self.ground]] = 1 / len(go)
             row[[place[name] for name in back if name != self.ground]] = -1 / len(back)
         return rows
+
+    def net_current(self, names: Container[str | None]) -> np.ndarray:
+        """That of these conductors together, for 1 A in each signal and back in the ground."""
+        going = np.array([signal in names for signal in self.signals], dtype=float)
+        return going - (self.ground in names)
 
     def drive(self, drive: Drive, capacitance: np.ndarray) -> Excitation:
         """That of a circuit, by default the first; of one signal; or of {signal: volts and amperes}."""

@@ -20,7 +20,6 @@ from fieldsolver.line.circuits import energy_of
 from fieldsolver.line.read_only import frozen
 from fieldsolver.line.result import Screen
 from fieldsolver.line.solve import LineSolution, static_line_of
-from fieldsolver.line.terminals import Terminals
 from fieldsolver.materials.braid import Braid
 from fieldsolver.model_error import Omission, sweep_warnings
 from fieldsolver.section.braids import braids_of, sides_of_braid
@@ -37,8 +36,8 @@ def with_weaves(solution: LineSolution, model_error: np.ndarray) -> tuple[LineSo
     of_losses = []
     for patch, braid in braids:
         name = str(patch.conductor)
-        own = _net_current(terminals, {name})
-        within = _net_current(terminals, sides_of_braid(layout, patch, braid)[0])
+        own = terminals.net_current({name})
+        within = terminals.net_current(sides_of_braid(layout, patch, braid)[0])
         added += layout.lay_factor * _inductance(braid, own, within)
         of_loss, of_phase = _doubt(braid, solution, is_near=(own != 0) | (within != 0))
         doubts[name] = of_loss + of_phase
@@ -63,12 +62,6 @@ def with_weaves(solution: LineSolution, model_error: np.ndarray) -> tuple[LineSo
         warnings=(*solution.warnings, *_warnings(doubts, rlgc.frequency)),
     )
     return woven, np.minimum(model_error + np.max(list(doubts.values()), axis=0), 1.0)
-
-
-def _net_current(terminals: Terminals, names: set[str]) -> np.ndarray:
-    """That of these conductors, for 1 A in each signal and back in the ground."""
-    going = np.array([signal in names for signal in terminals.signals], dtype=float)
-    return going - (terminals.ground in names)
 
 
 def _inductance(braid: Braid, own: np.ndarray, within: np.ndarray) -> np.ndarray:

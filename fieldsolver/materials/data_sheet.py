@@ -8,7 +8,7 @@ That of a solid wire is R_dc h(q), with h = (x / 2) I0(x) / I1(x), x^2 = j q and
 (Schelkunoff, 1934). The phase of Z fixes q, and then its size fixes sigma and mu.
 
 No solid wire has more reactance than resistance, but a Milliken conductor of twisted segments has.
-It becomes the plain wire of its resistance, and `line.stated_gmr` adds the inductance that this lacks.
+It becomes the plain wire of its resistance, and `line.stand_ins` adds the inductance that this lacks.
 """
 
 from __future__ import annotations

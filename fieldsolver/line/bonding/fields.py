@@ -14,11 +14,10 @@ from fieldsolver.line.domain import LineDomain
 from fieldsolver.line.peaks import PeakField
 from fieldsolver.line.rlgc import RLGC
 from fieldsolver.line.solve import SWEEP_TOLERANCE, LineSolution
-from fieldsolver.line.stated_gmr import with_stated_gmr
+from fieldsolver.line.stand_ins import with_stand_ins_corrected
 from fieldsolver.line.survey import Losses, Survey
 from fieldsolver.line.swept_peaks import SweptPeak
 from fieldsolver.line.terminals import Drive, Terminals
-from fieldsolver.line.weave import with_weaves
 from fieldsolver.materials.medium import Medium
 from fieldsolver.methods import MethodChoice
 from fieldsolver.section.layout import Layout
@@ -85,7 +84,7 @@ class BondedFields:
                 static_tol=SWEEP_TOLERANCE,
                 sweep_tol=SWEEP_TOLERANCE,
             )
-            rlgc = with_weaves(with_stated_gmr(plain), np.zeros(1))[0].rlgc
+            rlgc = with_stand_ins_corrected(plain, np.zeros(1))[0].rlgc
         return self._transfers(rlgc.at(rlgc.frequency == frequency))[0]
 
     def _transfers(self, rlgc: RLGC) -> np.ndarray:

@@ -20,7 +20,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fieldsolver.line.bonding.layouts import Strands
-from fieldsolver.line.rlgc import largest_entries
+from fieldsolver.line.rlgc import largest_entries, symmetrised
 from fieldsolver.line.terminals import Terminals
 from fieldsolver.section.layout import Layout
 
@@ -57,7 +57,7 @@ class Ties:
         amplification = np.maximum(
             _ratio(in_loss, largest_entries(lost)), _ratio(in_storage, largest_entries(stored))
         )
-        return Tied(_symmetric(lost), _symmetric(stored), np.maximum(amplification, 1))
+        return Tied(symmetrised(lost), symmetrised(stored), np.maximum(amplification, 1))
 
 
 def current_ties(layout: Layout, strands: Strands, terminals: Terminals, separate: Terminals) -> Ties:
@@ -104,7 +104,3 @@ def _indicators(names: Sequence[str], strands: Strands, separate: Terminals) -> 
 def _ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
     """0 where there is nothing to be relative to."""
     return np.divide(top, bottom, out=np.zeros(len(top)), where=bottom > 0)
-
-
-def _symmetric(matrices: np.ndarray) -> np.ndarray:
-    return (matrices + matrices.swapaxes(1, 2)) / 2 + 0.0  # + 0.0 turns -0 into 0

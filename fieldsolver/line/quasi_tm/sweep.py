@@ -13,7 +13,7 @@ import numpy as np
 
 from fieldsolver.line.quasi_tm.projection import Projection, Snapshot, Solution
 from fieldsolver.line.quasi_tm.system import AxialSystem
-from fieldsolver.line.rlgc import SeriesMatrices, largest_entries
+from fieldsolver.line.rlgc import SeriesMatrices, largest_entries, symmetrised
 from fieldsolver.progress import report
 
 _DERIVATIVES = 2  # each costs only a solve, and widens the band that one factorisation serves
@@ -34,7 +34,7 @@ class AxialSweep:
     def series(self) -> SeriesMatrices:
         resistance = np.array([solution.resistance for solution in self.solutions])
         inductance = np.array([solution.inductance for solution in self.solutions])
-        return SeriesMatrices(resistance=_symmetrised(resistance), inductance=_symmetrised(inductance))
+        return SeriesMatrices(resistance=symmetrised(resistance), inductance=symmetrised(inductance))
 
 
 def sweep(
@@ -84,7 +84,3 @@ def _miss(predicted: Solution, true: Solution, least_resistance: float) -> float
     of_resistance = largest_entries(predicted.resistance - true.resistance) / size_of_r
     of_inductance = largest_entries(predicted.inductance - true.inductance) / largest_entries(true.inductance)
     return float(max(of_resistance, of_inductance))
-
-
-def _symmetrised(matrices: np.ndarray) -> np.ndarray:
-    return (matrices + matrices.transpose(0, 2, 1)) / 2

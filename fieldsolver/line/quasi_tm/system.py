@@ -118,14 +118,18 @@ class AxialSystem:
         each = np.eye(self.shapes.count)
         self.currents = each[:, : len(terminals.signals)] - each[:, [self.shapes.ground]]
         self.has_constant = np.arange(self.shapes.count) != self.shapes.ground  # the ground's a_k is zero
-        is_superconducting = mesh.per_region([bool(region.medium.london_depth) for region in mesh.regions])
-        lossless = np.r_[mesh.edges[on_perfect].ravel(), mesh.triangles[is_superconducting].ravel()]
-        if self.sheets:
-            lossless = np.r_[lossless, mesh.edges[self.sheets.edges[self.sheets.resistance == 0]].ravel()]
-        self._resists = ~np.isin(
-            np.arange(self.shapes.count), conductors_at_vertices(mesh, terminals)[lossless]
-        )
+        with_no_drop = conductors_at_vertices(mesh, terminals)[self._lossless_vertices(on_perfect)]
+        self._resists = ~np.isin(np.arange(self.shapes.count), with_no_drop)
         self.slowest_rate = 1 / (sum(map(_time_constant, self.parts)) or 1.0)  # of an eddy current's decay
+
+    def _lossless_vertices(self, on_perfect: np.ndarray) -> np.ndarray:
+        """Those of perfect metal, of superconductors, and of sheets with no resistance."""
+        mesh = self.space.mesh
+        is_superconducting = mesh.per_region([bool(region.medium.london_depth) for region in mesh.regions])
+        vertices = [mesh.edges[on_perfect], mesh.triangles[is_superconducting]]
+        if self.sheets:
+            vertices.append(mesh.edges[self.sheets.edges[self.sheets.resistance == 0]])
+        return np.concatenate(vertices, axis=None)
 
     def _conducting(self, among: np.ndarray) -> list[Conducting]:
         space, mesh, parts = self.space, self.space.mesh, []
