@@ -24,11 +24,6 @@ from fieldsolver.geometry.winding import encloses
 _ON_A_LINE = 1e-11  # of the drawing's size
 
 
-def list_regions(content: bytes, suffix: str) -> tuple[Region, ...]:
-    """The regions between all the visible lines of a drawing, the outermost first."""
-    return arranged(content, suffix, frozenset([None])).regions
-
-
 @lru_cache(maxsize=4)
 def arranged(
     content: bytes, suffix: str, names: frozenset[str | None], *, with_dashed: bool = False

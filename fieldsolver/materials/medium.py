@@ -202,15 +202,14 @@ class Medium:
             return replace(self, sheet=longer)
         if self.is_perfect:
             return self
-        sheet = self.data_sheet
+        data_sheet, braid = self.data_sheet, self.braid
         return replace(
             self,
             sigma=self.sigma / factor,
             mu_r=self.mu_r * factor,
             london_depth=self.london_depth and self.london_depth * factor**0.5,
-            data_sheet=sheet and replace(sheet, lay_factor=sheet.lay_factor * factor),
-            braid=self.braid
-            and replace(self.braid, sigma=self.braid.sigma / factor, mu_r=self.mu_r * factor),
+            data_sheet=data_sheet and replace(data_sheet, lay_factor=data_sheet.lay_factor * factor),
+            braid=braid and replace(braid, sigma=braid.sigma / factor, mu_r=self.mu_r * factor),
         )
 
     def on_face(self, face: str) -> Medium:
@@ -218,12 +217,6 @@ class Medium:
         if self.face_roughness is None:
             return self
         return replace(self, roughness=self.face_roughness[FACES.index(face)], face_roughness=None)
-
-    def roughness_factor(self, frequency: np.ndarray) -> np.ndarray:
-        """The loss of this metal over that of a smooth one."""
-        if self.roughness is None or self.is_perfect:
-            return np.ones(np.shape(frequency))
-        return self.roughness.factor(np.sqrt(np.pi * np.asarray(frequency) * MU0 * self.mu_r * self.sigma))
 
     def roughness_depth(self, s: ArrayLike) -> np.ndarray:
         """The complex length d, in metres, for which roughness adds s mu0 d to the surface impedance.

@@ -16,6 +16,7 @@ from fieldsolver.constants import C0
 RADIO_WAVELENGTH = 100e-6  # longer waves lie below the infrared resonances of a solid
 _ELECTRON_VOLT_MICRONS = 1.239841984  # h c
 _HERZBERGER_POLE = 0.028  # um^2
+_ANY_NUMBER = 99  # of coefficients, for a sum that has no last term
 _ROUNDING = 1e-12  # a wavelength at the very end of a fit's range is within it
 
 
@@ -61,12 +62,12 @@ def _exotic(c: np.ndarray, w: float) -> float:
 
 # n^2, and the most coefficients, numbered as in "Dispersion formulas" of refractiveindex.info.
 FORMULAS: dict[int, tuple[Callable[[np.ndarray, float], float], int]] = {
-    1: (lambda c, w: 1 + c[0] + _poles(c[1:], w, 2), 99),
-    2: (lambda c, w: 1 + c[0] + _poles(c[1:], w, 1), 99),
-    3: (lambda c, w: c[0] + _powers(c[1:], w), 99),
-    4: (_poles_and_powers, 99),
-    5: (lambda c, w: (c[0] + _powers(c[1:], w)) ** 2, 99),
-    6: (_gas, 99),
+    1: (lambda c, w: 1 + c[0] + _poles(c[1:], w, 2), _ANY_NUMBER),
+    2: (lambda c, w: 1 + c[0] + _poles(c[1:], w, 1), _ANY_NUMBER),
+    3: (lambda c, w: c[0] + _powers(c[1:], w), _ANY_NUMBER),
+    4: (_poles_and_powers, _ANY_NUMBER),
+    5: (lambda c, w: (c[0] + _powers(c[1:], w)) ** 2, _ANY_NUMBER),
+    6: (_gas, _ANY_NUMBER),
     7: (_herzberger, 6),
     8: (_lorentz_lorenz, 4),
     9: (_exotic, 6),

@@ -1,9 +1,9 @@
 """Causal models of a rough metal surface.
 
 Roughness multiplies a half-space's surface impedance Zs = s mu / k by a complex factor H, where
-k = sqrt(s mu sigma) is (1 + j) / delta at a real frequency. The loss grows by Re[(1 + j) H], which is each
-model's `factor`; causality then fixes the added inductance. `excess(k)` is (H - 1) / k, a length that is
-finite at 0 Hz.
+k = sqrt(s mu sigma) is (1 + j) / delta at a real frequency. The loss grows by Re[(1 + j) H], which is the
+published factor that heads each model; causality then fixes the added inductance. `excess(k)` is (H - 1) / k,
+a length that is finite at 0 Hz.
 
 Sources: Bracken, "A causal Huray model for surface roughness", DesignCon 2012. Dmitriev-Zdorov, Simonovich
 and Kochikov, "A causal conductor roughness model and its effect on transmission line characteristics",
@@ -27,9 +27,6 @@ class Hammerstad:
 
     rms: float
 
-    def factor(self, inverse_depth: np.ndarray) -> np.ndarray:
-        return 1 + 2 / np.pi * np.arctan(1.4 * (self.rms * inverse_depth) ** 2)
-
     def excess(self, wavenumber: np.ndarray) -> np.ndarray:
         """H = 1 + (2/pi) (ln(1 + z) - ln(1 + z^2) / 2 + atan z), with z^2 = 0.7 (rms k)^2."""
         length = np.sqrt(0.7) * self.rms
@@ -47,11 +44,6 @@ class Huray:
 
     radius: float
     surface_ratio: float  # area of the spheres over the flat area under them
-
-    def factor(self, inverse_depth: np.ndarray) -> np.ndarray:
-        # Multiplied through by (a/delta)^2, so that it holds at 0 Hz.
-        size = self.radius * inverse_depth
-        return 1 + 1.5 * self.surface_ratio * size**2 / (size**2 + size + 0.5)
 
     def excess(self, wavenumber: np.ndarray) -> np.ndarray:
         """H = 1 + 1.5 surface_ratio a k / (1 + a k)."""

@@ -10,7 +10,7 @@ from fieldsolver.cli import starter
 from fieldsolver.cli.catalogue import new
 from fieldsolver.constants import EPS0
 from fieldsolver.formats.name_guesses import Guess, guesses
-from fieldsolver.formats.regions import list_regions
+from fieldsolver.formats.regions import arranged
 from fieldsolver.geometry.measures import enclosed_area
 from fieldsolver.notes import collecting_notes
 
@@ -119,7 +119,7 @@ def test_points_are_in_the_sections_unit_where_the_drawings_is_none_of_ours(star
 
 def test_regions_are_listed_with_their_points_areas_and_layers(tmp_path):
     path = circles(tmp_path / "a.dxf", ("fill", 0, 2), ("core", 0.5, 1))
-    fill, core = list_regions(path.read_bytes(), ".dxf")
+    fill, core = arranged(path.read_bytes(), ".dxf", frozenset([None])).regions
     assert (fill.layer, core.layers) == ("fill", ("core", "fill"))
     assert [fill.area, core.area] == pytest.approx([3 * pi, pi])
     assert abs(fill.point) < 2 and abs(fill.point - 0.5) > 1 > abs(core.point - 0.5)

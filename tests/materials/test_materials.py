@@ -52,13 +52,17 @@ def test_wide_band_model_fits_its_point_and_is_causal():
     assert slope == pytest.approx(2 / np.pi * eps(board, 3e7).imag, rel=1e-3)
 
 
-def test_roughness_at_zero_at_one_skin_depth_and_in_the_limit():
-    frequencies = np.array([0, 1 / (np.pi * MU0 * 58e6 * 1e-12), 1e30])
+def test_roughness_at_one_skin_depth_and_in_the_limit():
+    s = 2j * np.pi * np.array([1 / (np.pi * MU0 * 58e6 * 1e-12), 1e30])
+
+    def loss_factor(metal):
+        return 1 + (s * MU0 * metal.roughness_depth(s)).real / np.sqrt(s * MU0 / 58e6).real
+
     hammerstad = medium("a", base="copper", roughness={"rms": 1})
     huray = medium("a", base="copper", roughness={"model": "huray", "radius": 1, "surface_ratio": 2})
-    assert hammerstad.roughness_factor(frequencies) == pytest.approx([1, 1.605137, 2])
-    assert huray.roughness_factor(frequencies) == pytest.approx([1, 2.2, 4])
-    assert medium("a", base="copper").roughness_factor(frequencies).tolist() == [1, 1, 1]
+    assert loss_factor(hammerstad) == pytest.approx([1.605137, 2])
+    assert loss_factor(huray) == pytest.approx([2.2, 4])
+    assert loss_factor(medium("a", base="copper")).tolist() == [1, 1]
 
 
 def test_warm_copper_conducts_less():

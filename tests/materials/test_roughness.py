@@ -12,13 +12,21 @@ METALS = [
 ]
 
 
+def loss_factor(metal, frequency):
+    """Hammerstad and Jensen's, or Huray's, as published."""
+    model, depth = metal.roughness, (np.pi * frequency * MU0 * metal.mu_r * metal.sigma) ** -0.5
+    if isinstance(model, Hammerstad):
+        return 1 + 2 / np.pi * np.arctan(1.4 * (model.rms / depth) ** 2)
+    return 1 + 1.5 * model.surface_ratio / (1 + depth / model.radius + depth**2 / (2 * model.radius**2))
+
+
 @pytest.mark.parametrize("metal", METALS)
 def test_the_complex_factor_has_the_models_loss(metal):
     frequency = np.geomspace(1, 1e14, 57)
     s = 2j * np.pi * frequency
     smooth = np.sqrt(s * MU0 * metal.mu_r / metal.sigma)
     added = s * MU0 * metal.roughness_depth(s)
-    assert added.real / smooth.real == pytest.approx(metal.roughness_factor(frequency) - 1, rel=1e-6)
+    assert added.real / smooth.real == pytest.approx(loss_factor(metal, frequency) - 1, rel=1e-6)
 
 
 @pytest.mark.parametrize("metal", METALS)
@@ -29,7 +37,7 @@ def test_the_loss_alone_gives_the_depth_by_kramers_kronig(metal, rate):
     def integrand(logarithm):
         omega = np.exp(logarithm)
         smooth = np.sqrt(omega * MU0 * metal.mu_r / (2 * metal.sigma))
-        added = smooth * (metal.roughness_factor(omega / (2 * np.pi)) - 1)
+        added = smooth * (loss_factor(metal, omega / (2 * np.pi)) - 1)
         return 2 / np.pi * omega * added / (MU0 * (omega**2 + rate**2))
 
     depth = quad(integrand, -5, 60, complex_func=True, epsabs=1e-12, limit=200)[0]
