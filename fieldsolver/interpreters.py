@@ -10,6 +10,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import BinaryIO
 
+KILLED = -9  # the status after SIGKILL, which is how a system that is out of memory ends a process
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # Ctrl-C is the parent's to handle. On Windows a console of its own, without a window, does that.
 _OWN_CONSOLE = getattr(subprocess, "CREATE_NO_WINDOW", 0)

@@ -15,6 +15,21 @@ from typing import Any
 
 from fieldsolver.errors import InputError
 from fieldsolver.methods import METHODS, check_method
+from fieldsolver.option_values import (
+    Parser,
+    read_count,
+    read_decibels,
+    read_effective_index,
+    read_length_or_parameter,
+    read_loads,
+    read_name,
+    read_one_or_by_name,
+    read_quantities,
+    read_quantity,
+    read_relative_error,
+    read_switch,
+    values_by_name,
+)
 
 # A solver goes by the name of its command.
 CABLE_SOLVERS = ("crosstalk", "pulse", "induced", "export")  # each is a method of Cable
@@ -23,13 +38,6 @@ STUDIED_SOLVERS = ("line", "modes", "cutoffs", "crosstalk")
 VIEWED_SOLVERS = ("line", "modes")
 STUDIES = ("sweep", "optimize", "tolerance")
 VIEWERS = ("view", "report")
-
-MOST_MODES = 100_000
-ALL_OTHERS = "*"  # among loads by circuit
-
-# From a value and its keyword to plain SI data. A study hashes that into the key of each saved point, so two
-# spellings of one value must give the same data, and released data must never change its form.
-Parser = Callable[[Any, str], Any]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,88 +71,6 @@ class Option:
         return value is not None and not (type(value) is type(self.default) and value == self.default)
 
 
-def _refusal(keyword: str, value: object, cause_and_mend: str) -> InputError:
-    from fieldsolver.notation.units import shown
-
-    return InputError(f"{keyword}: {shown(value)} {cause_and_mend}")
-
-
-def _quantity(dimension: str, value: object, keyword: str) -> float:
-    from fieldsolver.notation.units import parse_quantity
-
-    return parse_quantity(value, dimension, keyword)
-
-
-def _quantities(dimension: str, value: object, keyword: str) -> list[float]:
-    from fieldsolver.notation.units import parse_values
-
-    return parse_values(value, dimension, keyword).tolist()
-
-
-def _count(value: object, keyword: str) -> int:
-    from fieldsolver.notation.units import whole_number
-
-    return whole_number(value, keyword, 1, MOST_MODES)
-
-
-def _switch(value: object, keyword: str) -> bool:
-    if not isinstance(value, bool):
-        raise _refusal(keyword, value, "will not do. Give True or False.")
-    return value
-
-
-def _name(value: object, keyword: str) -> str:
-    if not isinstance(value, str):
-        raise _refusal(keyword, value, "is not a name. Give it as text.")
-    return value
-
-
-def _length_or_parameter(value: object, keyword: str) -> float | str:
-    return value if isinstance(value, str) and value.isidentifier() else _quantity("length", value, keyword)
-
-
-def _effective_index(value: object, keyword: str) -> float:
-    if not isinstance(value, int | float):
-        raise _refusal(keyword, value, "is not an effective index. Give a number.")
-    return float(value)
-
-
-def _relative_error(value: object, keyword: str) -> float:
-    if not (isinstance(value, float) and 0 < value < 1):
-        raise _refusal(keyword, value, "is not a relative error. Give a number between 0 and 1.")
-    return value
-
-
-def _decibels(value: object, keyword: str) -> float:
-    try:
-        return float(str(value).lower().removesuffix("db"))
-    except ValueError:
-        raise _refusal(keyword, value, "is not a loss. Give a number of dB, such as 65.") from None
-
-
-def _one_or_by_name(parse: Parser, value: object, keyword: str) -> Any:
-    if isinstance(value, Mapping):
-        return {str(name): parse(item, keyword) for name, item in value.items()}
-    return parse(value, keyword)
-
-
-def values_by_name(items: Sequence[str], flag: str, every: Sequence[str] = ()) -> dict[str, str]:
-    """NAME=VALUE items. A bare value serves all of `every` that have none."""
-    values: dict[str, str] = {}
-    for item in sorted(items, key=lambda item: "=" in item):
-        name, equals, value = item.rpartition("=")
-        if not equals and not every:
-            raise InputError(f"{flag}: '{item}' is not CONDUCTOR=VALUE. Write it like {flag} power=100.")
-        values |= dict.fromkeys([name.strip()] if equals else every, value)
-    return values
-
-
-def _loads(items: Sequence[str]) -> str | dict[str, str]:
-    """A lone bare value stays one, since saved points are keyed by it."""
-    loads = values_by_name(items, "--load", every=(ALL_OTHERS,))
-    return loads[ALL_OTHERS] if list(loads) == [ALL_OTHERS] else loads
-
-
 SOLVER_OPTIONS = (
     Option(
         keyword="length",
@@ -152,7 +78,7 @@ SOLVER_OPTIONS = (
         help="The cable's length, such as 825m.",
         solvers=CABLE_SOLVERS,
         required_by=CABLE_SOLVERS,
-        parse=partial(_quantity, "length"),
+        parse=partial(read_quantity, "length"),
         variants={STUDIES: {"help": "Of the cable, for crosstalk."}},
     ),
     Option(
@@ -162,7 +88,7 @@ SOLVER_OPTIONS = (
         help="10GHz, a comma list, or START:STOP:COUNT[:log].",
         solvers=("line", "modes", "crosstalk", "induced", "export"),
         required_by=("crosstalk", "induced", "export"),
-        parse=partial(_quantities, "frequency"),
+        parse=partial(read_quantities, "frequency"),
         variants={CABLE_SOLVERS: {"help": "10MHz, a comma list, or START:STOP:COUNT[:log]."}},
     ),
     Option(
@@ -170,7 +96,7 @@ SOLVER_OPTIONS = (
         metavar="W",
         help="In vacuum: 1550nm, a list or a range.",
         solvers=("modes",),
-        parse=partial(_quantities, "length"),
+        parse=partial(read_quantities, "length"),
     ),
     Option(
         keyword="count",
@@ -178,7 +104,7 @@ SOLVER_OPTIONS = (
         metavar="N",
         help="The first N modes; by default all.",
         solvers=("modes", "cutoffs"),
-        parse=_count,
+        parse=read_count,
         variants={
             ("cutoffs",): {"help": "How many modes.", "default": 10},
             STUDIES: {"help": "Of modes or cutoffs."},
@@ -191,7 +117,7 @@ SOLVER_OPTIONS = (
         metavar="N_EFF",
         help="The modes nearest this index, leaky ones included.",
         solvers=("modes",),
-        parse=_effective_index,
+        parse=read_effective_index,
         variants={
             STUDIES: {"help": "The modes nearest this index."},
             VIEWERS: {"help": "With --count: the modes nearest this index."},
@@ -203,7 +129,7 @@ SOLVER_OPTIONS = (
         default=False,
         help="With --count: go on below cutoff, by rising alpha.",
         solvers=("modes",),
-        parse=_switch,
+        parse=read_switch,
     ),
     Option(
         keyword="dispersion",
@@ -211,21 +137,21 @@ SOLVER_OPTIONS = (
         default=False,
         help="Add chromatic dispersion.",
         solvers=("modes",),
-        parse=_switch,
+        parse=read_switch,
     ),
     Option(
         keyword="circuit",
         metavar="NAME",
         help="Only the mode that carries this circuit, leaky or not.",
         solvers=("modes",),
-        parse=_name,
+        parse=read_name,
     ),
     Option(
         keyword="bend_radius",
         metavar="R",
         help="The guide curves about x = -R: a length, such as 5um, or a parameter's name.",
         solvers=("modes",),
-        parse=_length_or_parameter,
+        parse=read_length_or_parameter,
     ),
     Option(
         keyword="full_wave",
@@ -233,7 +159,7 @@ SOLVER_OPTIONS = (
         default=False,
         help="Take R, L, G and C from the line's own modes: dispersion and leakage included.",
         solvers=("line", *CABLE_SOLVERS),
-        parse=_switch,
+        parse=read_switch,
     ),
     Option(
         keyword="averaged",
@@ -241,7 +167,7 @@ SOLVER_OPTIONS = (
         default=False,
         help="The mean along the cable over the lays of twisted groups.",
         solvers=("line",),
-        parse=_switch,
+        parse=read_switch,
     ),
     Option(
         keyword="load",
@@ -249,8 +175,8 @@ SOLVER_OPTIONS = (
         metavar="[CIRCUIT=]OHMS",
         help="Across both ends; by default each circuit's Z0.",
         solvers=("crosstalk", "pulse"),
-        parse=partial(_one_or_by_name, partial(_quantity, "resistance")),
-        from_flag=_loads,
+        parse=partial(read_one_or_by_name, partial(read_quantity, "resistance")),
+        from_flag=read_loads,
         variants={STUDIES: {"help": "At both ends, for crosstalk."}},
     ),
     Option(
@@ -259,7 +185,7 @@ SOLVER_OPTIONS = (
         metavar="[LOSS=]DB",
         help="Give the margin to this, such as 65 or ps_next=60.",
         solvers=("crosstalk",),
-        parse=partial(_one_or_by_name, _decibels),
+        parse=partial(read_one_or_by_name, read_decibels),
         from_flag=partial(values_by_name, flag="--limit", every=("next", "protection")),
         variants={("tolerance",): {"flag": "--crosstalk-limit"}},  # its own --limit sets the yield
     ),
@@ -269,10 +195,14 @@ SOLVER_OPTIONS = (
         metavar="N",
         help="Turned sections to solve for twisted groups.",
         solvers=("line", *CABLE_SOLVERS),
-        parse=_count,
+        parse=read_count,
     ),
     Option(
-        keyword="tol", kind=float, help="The relative error to reach.", solvers=SOLVERS, parse=_relative_error
+        keyword="tol",
+        kind=float,
+        help="The relative error to reach.",
+        solvers=SOLVERS,
+        parse=read_relative_error,
     ),
     Option(
         keyword="method",
@@ -288,7 +218,7 @@ SOLVER_OPTIONS = (
         default=False,
         help="Solve by the mesh and by another method, and fail if they disagree.",
         solvers=SOLVERS,
-        parse=_switch,
+        parse=read_switch,
     ),
 )
 

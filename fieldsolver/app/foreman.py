@@ -12,7 +12,7 @@ from contextlib import suppress
 from typing import Any
 
 from fieldsolver.app.worker import CANCEL, serve
-from fieldsolver.interpreters import start_interpreter, stop_interpreter
+from fieldsolver.interpreters import KILLED, start_interpreter, stop_interpreter
 
 Message = dict[str, Any]
 
@@ -21,7 +21,6 @@ Message = dict[str, Any]
 _PATIENCE = 3.0  # seconds
 # A rough solve that is younger may finish. Otherwise no result would be seen while a slider moves.
 _SLIDER_GRACE = 1.0  # seconds
-_KILLED = -9  # the status after SIGKILL, which is how a system that is out of memory ends a process
 
 
 class Foreman:
@@ -125,7 +124,7 @@ class Foreman:
         if not self._is_ready and self._waiting:  # a worker that cannot start must not be hired for ever
             job = self._waiting.popleft()
         self.close()
-        cause = "was killed, perhaps for lack of memory" if process.returncode == _KILLED else "crashed"
+        cause = "was killed, perhaps for lack of memory" if process.returncode == KILLED else "crashed"
         if job:
             self._fail(
                 job, f"The solver's process {cause}. Your text is safe, and the next edit starts another."

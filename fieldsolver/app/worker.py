@@ -60,9 +60,8 @@ def serve() -> None:
             except Exception as problem:
                 line = getattr(problem, "line", None)
                 ending = {"type": "failed", "text": _worded(problem), "line": line, "warnings": list(notes)}
-                ending["is_spent"] = isinstance(
-                    problem, MemoryError
-                )  # its libraries may be left in any state
+                # Without memory, its libraries may have been left in any state.
+                ending["is_spent"] = isinstance(problem, MemoryError)
         write(reworded(ending, job))
 
 

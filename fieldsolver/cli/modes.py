@@ -9,9 +9,7 @@ from fieldsolver.cli.blocks import Block, Values
 from fieldsolver.cli.pictures import Pictures, picture_block
 from fieldsolver.cli.printing import showing_progress
 from fieldsolver.cli.shared import FIELDS, PER, PLOT, SectionArgument, Shared, shared_block
-from fieldsolver.options import (
-    options_of,
-)
+from fieldsolver.options import options_of
 from fieldsolver.tables import per_length
 
 

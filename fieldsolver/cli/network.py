@@ -13,11 +13,8 @@ from fieldsolver.cli.blocks import Block, Values
 from fieldsolver.cli.printing import showing_progress
 from fieldsolver.cli.shared import CSV, PLOT, SectionArgument, Shared, shared_block
 from fieldsolver.export.csv import crosstalk_rows, pulse_rows, write_csv
-from fieldsolver.options import (
-    options_of,
-    values_by_name,
-)
-from fieldsolver.output import check_output
+from fieldsolver.option_values import values_by_name
+from fieldsolver.options import options_of
 
 if TYPE_CHECKING:
     from fieldsolver.cable import Cable
@@ -37,13 +34,6 @@ def _cable(section: str, shared: Shared, solver: Values) -> tuple[Cable, Values]
     return Cable(shared.open_section(section), **own), rest
 
 
-def _check_chart(shared: Shared) -> None:
-    if shared.plot:
-        from fieldsolver.view.charts import CHART_ENDINGS
-
-        check_output(shared.plot, CHART_ENDINGS)
-
-
 def _hand_over(result: Charted, rows: Callable[[Charted], Any], shared: Shared, name: str) -> None:
     """As the files that were asked for, and printed."""
     if shared.csv:
@@ -60,7 +50,7 @@ def crosstalk(
     shared: Annotated[Shared, shared_block(PLOT, CSV)],
 ) -> None:
     """Near-end and far-end crosstalk between the circuits of a cable."""
-    _check_chart(shared)
+    shared.check_chart()
     cable, options = _cable(section, shared, solver)
     with showing_progress():
         result = cable.crosstalk(**options)
@@ -86,7 +76,7 @@ def pulse(
     shared: Annotated[Shared, shared_block(PLOT, CSV)],
 ) -> None:
     """Near-end and far-end waveforms for a step or a trapezoid."""
-    _check_chart(shared)
+    shared.check_chart()
     cable, options = _cable(section, shared, solver)
     with showing_progress():
         result = cable.pulse(rise, drive=drive, volts=volts, width=width, duration=duration, **options)

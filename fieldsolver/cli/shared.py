@@ -14,6 +14,7 @@ from fieldsolver.cli.printing import print_result
 from fieldsolver.errors import InputError
 from fieldsolver.notes import note
 from fieldsolver.options import Option
+from fieldsolver.output import check_output
 
 if TYPE_CHECKING:
     from fieldsolver.section.section import Section
@@ -67,6 +68,13 @@ class Shared:
         for warning in section.warnings:
             note(warning)
         return section
+
+    def check_chart(self) -> None:
+        """Refuses, before the solve, a --plot that no chart can be saved as."""
+        if self.plot:
+            from fieldsolver.view.charts import CHART_ENDINGS
+
+            check_output(self.plot, CHART_ENDINGS)
 
     def print(self, result: Any, heading: str) -> None:
         print_result(result, self.as_json, heading, self.per)

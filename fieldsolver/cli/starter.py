@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+from collections.abc import Mapping
 from itertools import count
 from pathlib import Path
 
@@ -73,22 +74,11 @@ def _mesh(source: Path, file: str) -> list[str]:
     lines = ["", "[mesh]", file]
     conductors = {}
     groups = {msh.key(group): group for group in msh.groups}
-    named = guesses(list(groups))
-    note(
-        located(
-            str(source), "", "its unit, mm, is a guess, and so are the materials, from the groups' names."
-        )
-    )
+    by_name = guesses(list(groups))
+    doubt = "its unit, mm, is a guess, and so are the materials, from the groups' names."
+    note(located(str(source), "", doubt))
     for key, group in groups.items():
-        is_wall = re.search("open|symmetry|magnetic|pmc", key, re.I)
-        is_rim = key.endswith(RIM) and key.removesuffix(RIM) in groups  # of metal that has its own entry
-        if group.dimension == CURVES:
-            guess, metal = Guess(is_metal=not (is_wall or is_rim)), "pec"
-        elif key + RIM in groups:
-            guess, metal = Guess(is_metal=True), named.get(key, Guess(is_metal=False)).metal
-        else:
-            guess = named.get(key, Guess(is_metal=False))
-            metal = guess.metal
+        guess, metal = _guess_of_group(key, groups, by_name.get(key, Guess(is_metal=False)))
         if guess.is_metal:
             conductors[key] = group
         paint = ", ".join(_paint(key, guess, metal))
@@ -101,10 +91,18 @@ def _mesh(source: Path, file: str) -> list[str]:
     return [unit, f"ground = {quoted(ground)}  # a guess", *lines]
 
 
+def _guess_of_group(key: str, groups: Mapping[str, Group], by_name: Guess) -> tuple[Guess, str]:
+    """With the metal that it is of, if it is one. Curves are perfect metal, and what has a rim is metal."""
+    if groups[key].dimension == CURVES:
+        is_wall = re.search("open|symmetry|magnetic|pmc", key, re.I)
+        is_rim = key.endswith(RIM) and key.removesuffix(RIM) in groups  # of metal that has its own entry
+        return Guess(is_metal=not (is_wall or is_rim)), "pec"
+    return Guess(is_metal=True) if key + RIM in groups else by_name, by_name.metal
+
+
 def _claim_to_ground(name: str, group: Group, msh: CellMesh) -> tuple[bool, float]:
     """It is named as ground; failing that, it is the widest, as one is that encloses the rest."""
     blocks = (cells for cells in (*msh.curves, *msh.surfaces) if group in cells.groups)
     points = msh.points[np.concatenate([cells.corners.ravel() for cells in blocks])]
-    return bool(GROUND_WORDS.intersection(words(name))), float(
-        np.hypot(np.ptp(points.real), np.ptp(points.imag))
-    )
+    diagonal = float(np.hypot(np.ptp(points.real), np.ptp(points.imag)))
+    return bool(GROUND_WORDS.intersection(words(name))), diagonal

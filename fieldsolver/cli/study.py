@@ -13,12 +13,7 @@ from fieldsolver.cli.printing import say, showing_progress
 from fieldsolver.cli.shared import CSV, PER, PLOT, SectionArgument, Shared, shared_block
 from fieldsolver.errors import InputError
 from fieldsolver.export.csv import write_csv
-from fieldsolver.options import (
-    STUDIED_SOLVERS,
-    STUDY_OPTIONS,
-    options_of,
-)
-from fieldsolver.output import check_output
+from fieldsolver.options import STUDIED_SOLVERS, STUDY_OPTIONS, options_of
 from fieldsolver.study.rows import sample_rows, sweep_rows, trial_rows
 from fieldsolver.tables import per_length
 
@@ -102,10 +97,8 @@ def tolerance(
     """Sensitivities, distribution and yield under manufacturing scatter."""
     from fieldsolver.study.tolerance import tolerance
 
-    scatter, limits = (
-        named_values(vary, "--vary", "d=1%"),
-        named_values(spans or [], "--limit", "static.circuits.core.Z0=48:52"),
-    )
+    scatter = named_values(vary, "--vary", "d=1%")
+    limits = named_values(spans or [], "--limit", "static.circuits.core.Z0=48:52")
     own: dict[str, Any] = {"limits": limits, "samples": samples, "seed": seed, "pieces": pieces}
     _run(
         section,
@@ -127,13 +120,6 @@ def named_values(items: list[str], flag: str, example: str) -> dict[str, str]:
     return named
 
 
-def _check_chart(shared: Shared) -> None:
-    if shared.plot:
-        from fieldsolver.view.charts import CHART_ENDINGS
-
-        check_output(shared.plot, CHART_ENDINGS)
-
-
 def _run(
     section: str,
     shared: Shared,
@@ -141,7 +127,7 @@ def _run(
     rows: Callable[[dict[str, Any]], Iterator[list[object]]],
 ) -> None:
     per_length(shared.per)
-    _check_chart(shared)
+    shared.check_chart()
     cable = shared.open_section(section)
     try:
         with showing_progress():

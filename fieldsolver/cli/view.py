@@ -15,12 +15,7 @@ from fieldsolver.cli.pictures import WINDOW_BLOCK, check_drive
 from fieldsolver.cli.printing import print_json, say, showing_progress
 from fieldsolver.cli.shared import PER, SectionArgument, Shared, shared_block
 from fieldsolver.errors import InputError
-from fieldsolver.options import (
-    VIEWED_SOLVERS,
-    Option,
-    check_taken,
-    options_of,
-)
+from fieldsolver.options import VIEWED_SOLVERS, Option, check_taken, options_of
 from fieldsolver.output import check_output
 from fieldsolver.study.solvers import solver_named
 from fieldsolver.tables import per_length

@@ -45,9 +45,9 @@ def line_rows(result: LineResult) -> Rows:
 
 
 def _cell(value: Any) -> object:
-    return (
-        value if value is None or isinstance(value, str) else float(value) if math.isfinite(value) else None
-    )
+    if value is None or isinstance(value, str):
+        return value
+    return float(value) if math.isfinite(value) else None
 
 
 def _static_records(result: LineResult) -> Iterator[dict[str, Any]]:

@@ -139,9 +139,8 @@ def _padded(line: DelayLine, flight: float) -> DelayLine:
         is_active = gains > ROUNDED_GAIN / 10
         if not is_active.any():
             break
-        sizes = _PAD_PER_GAIN * (gains[is_active] * (1 + (omega[:, None] / omega[is_active]) ** 2)).max(
-            axis=1
-        )
+        weakening = 1 + (omega[:, None] / omega[is_active]) ** 2  # of a pad with each corner, at each gain
+        sizes = _PAD_PER_GAIN * (gains[is_active] * weakening).max(axis=1)
         best = np.argmin(sizes * (1 + 1 / (omega * flight)))
         pad = high_pass(omega[best], sizes[best] * unit)
         line = replace(line, series=line.series.plus(pad), shunt=line.shunt.plus(pad))

@@ -13,7 +13,7 @@ from fieldsolver.export.foster import Foster, Samples, fit_partial, fit_semidefi
 from fieldsolver.export.ladder import Ladder, longest_cell
 from fieldsolver.export.netlist import Stretch, count_elements, pi_cell
 from fieldsolver.network.loop_matrices import SERIES, SHUNT
-from fieldsolver.network.rlgc import RLGC
+from fieldsolver.network.rlgc import LoopRLGC
 from fieldsolver.network.scattering import REFERENCE, in_basis, uniform_line
 from fieldsolver.network.solved_route import SolvedRoute
 from fieldsolver.network.wiring import Wiring
@@ -75,8 +75,8 @@ def model_runs(name: str, solved: SolvedRoute, at_dc: SolvedRoute) -> list[RunMo
         delayed = Cell(name=label, model=line, lines=list(delay_cell(label, line)))
         return min(lumped, delayed, key=lambda cell: cell.elements)
 
-    samples: dict[RLGC, tuple[Samples, Samples]] = {}
-    cells: dict[tuple[RLGC, float], Cell] = {}
+    samples: dict[LoopRLGC, tuple[Samples, Samples]] = {}
+    cells: dict[tuple[LoopRLGC, float], Cell] = {}
     models = []
     for number, (run, rlgc, dc) in enumerate(zip(route.runs, solved.rlgc, at_dc.rlgc, strict=True), 1):
         report(f"subcircuit: length {number} of {len(route.runs)}")
@@ -105,12 +105,12 @@ def _closest_line(samples: tuple[Samples, Samples], fits: tuple[Foster, Foster],
     return closer if misfit(closer) < misfit(causal) / 2 and closer.gain <= ROUNDED_GAIN else causal
 
 
-def _samples(rlgc: RLGC, dc: RLGC, wiring: Wiring, leverage: np.ndarray) -> tuple[Samples, Samples]:
+def _samples(rlgc: LoopRLGC, dc: LoopRLGC, wiring: Wiring, leverage: np.ndarray) -> tuple[Samples, Samples]:
     """Z and Y, averaged along the line and taken from the loops back to the conductors."""
 
     def of_conductors(part: slice, basis: np.ndarray) -> Samples:
-        loss, storage = basis @ rlgc.mean()[part] @ basis.T
-        dc_loss = basis @ dc.mean()[part][0, 0] @ basis.T
+        loss, storage = basis @ rlgc.values[part] @ basis.T
+        dc_loss = basis @ dc.values[part][0, 0] @ basis.T
         return Samples(
             frequency=rlgc.frequency, loss=loss, storage=storage, dc_loss=dc_loss, leverage=leverage
         )

@@ -65,7 +65,7 @@ def subcircuit(route: Route, title: str, band: tuple[float, float], ports: Ports
         runs = model_runs(name, solved, at_dc)
         elements = sum(run.cell.elements for run in runs)
         _check_size(elements, route)
-        error, of_field = _model_error(solved, runs, ports, (low, high))
+        error, of_field = _s_parameter_error(solved, runs, ports, (low, high))
         delay_lines = [run.cell.model for run in runs if isinstance(run.cell.model, DelayLine)]
         gain = sum((line.gain * line.cells for line in delay_lines if line.gain > ROUNDED_GAIN), 0.0)
 
@@ -85,22 +85,9 @@ def subcircuit(route: Route, title: str, band: tuple[float, float], ports: Ports
         f"{elements} elements. The resistances and the leakage at 0 Hz are the line's.",
         *_model_comments(delay_lines, gain),
         *map(warning_comment, warnings),
-        *(f"Pins near{k} and far{k}: '{harmless(wire)}'" for k, wire in enumerate(route.wiring.wires, 1)),
-    ]
-    stretches = [run.stretch for run in runs]
-    if route.wiring.terminals.has_ground:
-        comments.append(f"Pin ref: '{harmless(route.wiring.terminals.ground)}' at both ends.")
-        chain = chain_of_cells(name, stretches)
-    else:
-        comments.append("There is no ground: the currents at each end sum to zero.")
-        chain = floating_chain(name, route, stretches)
-    lines = [
-        *(f"* {comment}" for comment in comments),
-        *chain,
-        *(line for cell in dict.fromkeys(run.cell for run in runs) for line in cell.lines),
     ]
     return Subcircuit(
-        text="\n".join(lines) + "\n",
+        text=_netlist(name, route, runs, comments),
         band=(low, high),
         error=error,
         elements=elements,
@@ -109,6 +96,24 @@ def subcircuit(route: Route, title: str, band: tuple[float, float], ports: Ports
         warnings=warnings,
         **method_fields(*solved.rlgc),
     )
+
+
+def _netlist(name: str, route: Route, runs: Sequence[RunModel], comments: Sequence[str]) -> str:
+    """The comments and the pins' names, the chain of cells, and then each different cell."""
+    wiring, stretches = route.wiring, [run.stretch for run in runs]
+    pins = [f"Pins near{k} and far{k}: '{harmless(wire)}'" for k, wire in enumerate(wiring.wires, 1)]
+    if wiring.terminals.has_ground:
+        pins.append(f"Pin ref: '{harmless(wiring.terminals.ground)}' at both ends.")
+        chain = chain_of_cells(name, stretches)
+    else:
+        pins.append("There is no ground: the currents at each end sum to zero.")
+        chain = floating_chain(name, route, stretches)
+    lines = [
+        *(f"* {comment}" for comment in (*comments, *pins)),
+        *chain,
+        *(line for cell in dict.fromkeys(run.cell for run in runs) for line in cell.lines),
+    ]
+    return "\n".join(lines) + "\n"
 
 
 def _solve_for_length(route: Route, sweep: np.ndarray) -> SolvedRoute:
@@ -164,10 +169,10 @@ def _check_size(elements: int, route: Route) -> None:
 
 
 def _is_twisted(solved: SolvedRoute) -> bool:
-    return any(rlgc.fit is not None for rlgc in solved.rlgc)
+    return any(rlgc.ripple is not None for rlgc in solved.rlgc)
 
 
-def _model_error(
+def _s_parameter_error(
     solved: SolvedRoute, runs: Sequence[RunModel], ports: Ports, band: tuple[float, float]
 ) -> tuple[float, float]:
     """The largest distance of the model's S-parameters from the line's plus its own error, and that alone.

@@ -31,15 +31,13 @@ def read_field_options(kind: str, path: FilePath, given: Mapping[str, Any]) -> S
 def write_fields(result: FieldResult, path: FilePath, **options: Any) -> None:
     chosen = read_field_options(kind_of(result), path, options)
     sampled = SampledField(subject_of(result, chosen), chosen.frame, _DETAIL)
-    tiles = sampled.tiles(
-        "J" if "J" in sampled.field.quantities else "E"
-    )  # the mesh that has the skin layers
+    # The mesh of the current density has the skin layers.
+    tiles = sampled.tiles("J" if "J" in sampled.field.quantities else "E")
     arrays: dict = {}
     for name in sampled.field.quantities:
         values = sampled.values(name, tiles)
-        arrays[f"{name}_real"], arrays[f"{name}_imag"] = (
-            np.squeeze(v.T).copy() for v in (values.real, values.imag)
-        )
+        arrays[f"{name}_real"] = np.squeeze(values.real.T).copy()
+        arrays[f"{name}_imag"] = np.squeeze(values.imag.T).copy()
         if len(values) == 3:
             arrays[f"{name}_magnitude"] = np.linalg.norm(values, axis=0)
     arrays["power_flow"] = sampled.values("S", tiles)[0].real.copy()

@@ -12,7 +12,7 @@ from fieldsolver.network.twist.rotors import FEWEST_ANGLES, MOST_ANGLES
 from fieldsolver.network.wiring import Wiring
 from fieldsolver.notation.numerals import tidy
 from fieldsolver.notation.units import parse_quantity, parse_values, shown
-from fieldsolver.options import ALL_OTHERS
+from fieldsolver.option_values import ALL_OTHERS
 
 Load = complex | str | Mapping[str, complex | str] | None
 

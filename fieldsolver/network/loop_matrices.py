@@ -16,11 +16,11 @@ import numpy as np
 
 from fieldsolver.fullwave.solve import solve_against_waves
 from fieldsolver.line.result import LineResult
+from fieldsolver.line.rlgc import symmetrised
 from fieldsolver.line.solve import line_result
 from fieldsolver.methods import SolvedBy, method_fields
 from fieldsolver.network.error_probes import ROUNDING
 from fieldsolver.network.route import CableOptions
-from fieldsolver.network.scattering import transposed
 from fieldsolver.network.wiring import Wiring, find_wiring
 from fieldsolver.section.layout import Layout
 from fieldsolver.section.section import Section
@@ -77,8 +77,7 @@ def in_loops(line: LineResult, wiring: Wiring) -> LoopMatrices:
     of_conductors = np.array([line.R, inductance, line.G, line.C])
     series = wiring.loops @ of_conductors[SERIES] @ wiring.loops.T
     shunt = wiring.potentials.T @ of_conductors[SHUNT] @ wiring.potentials
-    values = np.concatenate([series, shunt])
-    values = (values + transposed(values)) / 2
+    values = symmetrised(np.concatenate([series, shunt]))
     matrix_errors = np.abs(of_conductors).max(axis=(2, 3)) * np.maximum(line.error, ROUNDING)
     matrices = LoopMatrices(
         values=values,

@@ -13,7 +13,6 @@ from fieldsolver.network.error_probes import symmetric_pattern
 from fieldsolver.network.loop_matrices import solve_loops
 from fieldsolver.network.route import CableOptions
 from fieldsolver.network.scattering import series_and_shunt, uniform_line
-from fieldsolver.network.twist.fourier import FourierFit
 from fieldsolver.network.twist.helices import with_helices
 from fieldsolver.network.twist.ripple import Ripple
 from fieldsolver.network.twist.rotors import find_rotors
@@ -26,7 +25,7 @@ _KEPT_SECTIONS = 4  # solved, so that other loads or lengths on the same cable c
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class RLGC(SolvedBy):
+class LoopRLGC(SolvedBy):
     """The matrices per metre of a section's loops."""
 
     frequency: np.ndarray
@@ -38,7 +37,7 @@ class RLGC(SolvedBy):
     loss_doubt: np.ndarray  # the part of it that is a doubt of R alone
     warnings: tuple[str, ...]
 
-    def interpolated(self, frequency: np.ndarray) -> RLGC:
+    def interpolated(self, frequency: np.ndarray) -> LoopRLGC:
         """By cubic splines in log f. The frequencies solved must rise and lie close."""
         from scipy.interpolate import CubicSpline  # slow to load; only pulses and SPICE need it
 
@@ -58,24 +57,15 @@ class RLGC(SolvedBy):
             loss_doubt=np.interp(wanted, known, self.loss_doubt),
         )
 
-    def mean(self) -> np.ndarray:
-        """(R L G C, frequency, n, n), averaged along the line."""
-        return self.values
-
-    @property
-    def fit(self) -> FourierFit | None:
-        """The series in the angles; None for a straight line."""
-        return self.ripple.turned.fit if self.ripple else None
-
     def propagation_constants(self) -> np.ndarray:
         """Of the mean line's modes, slowest first: (frequency, mode)."""
-        resistance, inductance, conductance, capacitance = self.mean()
+        resistance, inductance, conductance, capacitance = self.values
         s = 2j * np.pi * self.frequency[:, None, None]
         gamma = np.sqrt(np.linalg.eigvals((resistance + s * inductance) @ (conductance + s * capacitance)))
         gamma = gamma.real + 1j * np.abs(gamma.imag)  # without loss, rounding picks the sign
         return np.take_along_axis(gamma, np.argsort(-gamma.imag), axis=1)
 
-    def scaled(self, *, loss: np.ndarray | float = 1.0, storage: np.ndarray | float = 1.0) -> RLGC:
+    def scaled(self, *, loss: np.ndarray | float = 1.0, storage: np.ndarray | float = 1.0) -> LoopRLGC:
         """With the mean R and G times `loss`, and L and C times `storage`, at each frequency."""
         factors = np.array(np.broadcast_arrays(loss, storage, loss, storage, self.frequency)[:4])
         return replace(self, values=self.values * factors[..., None, None])
@@ -94,7 +84,7 @@ class RLGC(SolvedBy):
 
 
 @lru_cache(maxsize=_KEPT_SECTIONS)
-def solve_rlgc(section: Section, frequency: tuple[float, ...], options: CableOptions) -> RLGC:
+def solve_rlgc(section: Section, frequency: tuple[float, ...], options: CableOptions) -> LoopRLGC:
     wiring, ripple = find_wiring(section), None
     # The loops inside screens are not measured from the ground, so there it cannot be one wire among others.
     rotors = find_rotors(section, wiring.terminals, may_turn_ground=len(wiring.cavities) == 1)
@@ -105,7 +95,7 @@ def solve_rlgc(section: Section, frequency: tuple[float, ...], options: CableOpt
         options = options.with_default_tol(STATIC_TOLERANCE)
         solved = solve_loops(section, section.layout(), frequency, options, is_judged=True)
     model_error, warnings = with_helices(section, np.array(frequency), solved.model_error)
-    return RLGC(
+    return LoopRLGC(
         frequency=np.array(frequency),
         values=solved.values,
         field_errors=solved.entry_errors,

@@ -52,13 +52,10 @@ class Run:
         """The matrix that gives the potentials of the cable's `wires` from those of this run's conductors."""
         terminals = self.wiring.terminals
         own, rows = (*terminals.signals, terminals.ground), np.eye(len(wires) + 1, len(wires))
-        (reference,) = {*self.wiring.wires} - {*wires} or {
-            terminals.ground
-        }  # with no ground, it may have moved
-        return (
-            rows[[own.index(self.place_of(wire)) for wire in wires]]
-            - rows[own.index(self.place_of(reference))]
-        )
+        # With no ground, the cable's reference is the wire that is left over, and may have been transposed.
+        (reference,) = set(self.wiring.wires) - set(wires) or {terminals.ground}
+        places = [own.index(self.place_of(wire)) for wire in wires]
+        return rows[places] - rows[own.index(self.place_of(reference))]
 
 
 @dataclass(frozen=True)

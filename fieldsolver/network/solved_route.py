@@ -9,16 +9,13 @@ from functools import cached_property, reduce
 import numpy as np
 
 from fieldsolver.fem.threads import one_blas_thread
+from fieldsolver.network.assumptions import assumption_warnings
 from fieldsolver.network.error_probes import PROBES
-from fieldsolver.network.rlgc import RLGC, solve_rlgc
+from fieldsolver.network.rlgc import LoopRLGC, solve_rlgc
 from fieldsolver.network.route import Route
 from fieldsolver.network.scattering import in_basis, star_product
 from fieldsolver.progress import report
-from fieldsolver.tables import engineering
 
-_LEAST_WIDTHS = 5  # in a length: each end acts as some tenths of a width more of line
-_MOST_BONDED_PHASE = 0.15  # |gamma l|: waves on a sheath change the result by about half its square, 1 %
-_BRAID_DOUBT = 0.1  # of a transfer impedance: about 1 dB
 _BATCH_ENTRIES = 2**14  # of one matrix over a batch of frequencies: so many stay in the processor's cache
 
 # From the scattering matrices at a batch of the frequencies, and which those are, to (frequency, ...).
@@ -28,7 +25,7 @@ Reading = Callable[[np.ndarray, slice], np.ndarray]
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SolvedRoute:
     route: Route
-    rlgc: Sequence[RLGC]  # of each run; runs of one section share an object
+    rlgc: Sequence[LoopRLGC]  # of each run; runs of one section share an object
 
     @property
     def frequency(self) -> np.ndarray:
@@ -42,9 +39,7 @@ class SolvedRoute:
     @property
     def warnings(self) -> tuple[str, ...]:
         parts = [*(run.section.warnings for run in self.route.runs), *(rlgc.warnings for rlgc in self.rlgc)]
-        parts.append(tuple(_short_cable_warnings(self.route)))
-        parts.append(tuple(_bonding_warnings(self)))
-        parts.append(tuple(_braid_warnings(self)))
+        parts.append(assumption_warnings(self.route, self.frequency, self.propagation))
         return tuple(dict.fromkeys(warning for part in parts for warning in part))
 
     @property
@@ -57,7 +52,7 @@ class SolvedRoute:
         """The model error without what concerns the loss alone."""
         return np.max([rlgc.model_error - rlgc.loss_doubt for rlgc in self.rlgc], axis=0).clip(0)
 
-    def changed(self, change: Callable[[RLGC], RLGC]) -> SolvedRoute:
+    def changed(self, change: Callable[[LoopRLGC], LoopRLGC]) -> SolvedRoute:
         changed = {rlgc: change(rlgc) for rlgc in set(self.rlgc)}
         return replace(self, rlgc=[changed[rlgc] for rlgc in self.rlgc])
 
@@ -75,7 +70,7 @@ class SolvedRoute:
 
         Z0^2 = (p Z p^t)(p Y^-1 p^t), where the row p gives the circuit's voltage.
         """
-        resistance, inductance, conductance, capacitance = self.rlgc[0].mean()
+        resistance, inductance, conductance, capacitance = self.rlgc[0].values
         s = 2j * np.pi * self.frequency[:, None, None]
         rows = self.route.wiring.circuit_rows
 
@@ -115,47 +110,6 @@ class SolvedRoute:
             route.wiring.loops @ run.permutation(route.conductors) @ run.wiring.potentials
             for run in route.runs
         ]
-
-
-def _short_cable_warnings(route: Route) -> list[str]:
-    width = max(run.wiring.open_width for run in route.runs)
-    if route.length >= _LEAST_WIDTHS * width:
-        return []
-    return [
-        f"The cable is {route.length:g} m long, and its open field {engineering(width, 'm', 2)} wide. "
-        "The field that fringes round its ends matters, and is left out."
-    ]
-
-
-def _bonding_warnings(solved: SolvedRoute) -> list[str]:
-    """A sheath stays at the ground's potential only while its bonds are close against the wavelength."""
-    if not any(run.section.layout().bonding.names for run in solved.route.runs):
-        return []
-    is_long = np.abs(solved.propagation()).max(axis=1) > _MOST_BONDED_PHASE
-    if not is_long.any():
-        return []
-    return [
-        f"From {engineering(solved.frequency[is_long].min(), 'Hz', 2)} the cable is not short against the "
-        "wavelength, and [bonding] holds only if the bonds repeat along it. For bonds at its ends alone, "
-        "remove [bonding] and earth those conductors there."
-    ]
-
-
-def _braid_warnings(solved: SolvedRoute) -> list[str]:
-    """Only for a cable with circuits on both sides of a screen: in any other, nothing couples through it."""
-    braids = solved.route.braids
-    if not braids or len(solved.route.wiring.cavities) < 2:
-        return []
-    doubts = np.array([braid.transfer_doubt(solved.frequency) for braid in braids.values()])
-    if doubts.max() <= _BRAID_DOUBT:
-        return []
-    name = list(braids)[doubts.max(axis=1).argmax()]
-    first = engineering(solved.frequency[doubts.max(axis=0) > _BRAID_DOUBT].min(), "Hz", 2)
-    return [
-        f"From {first} the coupling through braid '{name}' rests on a model, and may be off by "
-        f"{20 * np.log10(1 + doubts.max()):.0f} dB. The model lets no electric field through its holes, nor "
-        "the field of a balanced pair. Compare with a measured transfer impedance."
-    ]
 
 
 def solve_route(

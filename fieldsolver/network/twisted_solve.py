@@ -12,7 +12,7 @@ from fieldsolver.fem.adapt import tolerance_warnings
 from fieldsolver.methods import method_fields, repeated_solves
 from fieldsolver.network.loop_matrices import LoopMatrices, solve_loops
 from fieldsolver.network.route import CableOptions
-from fieldsolver.network.twist.nodes import find_nodes
+from fieldsolver.network.twist.nodes import Nodes, find_nodes
 from fieldsolver.network.twist.ripple import Ripple
 from fieldsolver.network.twist.rotors import FEWEST_ANGLES, MOST_ANGLES
 from fieldsolver.network.twist.sampling import Turns, affordable_angles, solve_turned
@@ -54,26 +54,29 @@ def solve_twisted(
 
     most = affordable_angles(len(wiring.terminals.names), "mesh" if options.full_wave else first.method)
     turned = solve_turned(turns, solve, tol=tol, count=count, most=most, frequency=at_nodes)
-    if nodes:
-        field_error = np.full(len(frequency), max(matrices.error.max() for matrices in solved))
-        error = np.maximum(field_error, max(turned.error.max(), nodes.error))
-        sizes = np.abs(first.values[:, rows]).max(axis=(2, 3), keepdims=True)
-        field_errors = (field_error[0] + nodes.error) * sizes * np.ones(first.values.shape[2:])
-    else:
-        field_error = np.max([matrices.error for matrices in solved], axis=0)
-        error = np.maximum(field_error, turned.error)
-        field_errors = np.max([matrices.entry_errors for matrices in solved], axis=0)
-
+    field_error, entry_errors = _field_errors(solved, nodes)
+    fit_error = max(turned.error.max(), nodes.error) if nodes else turned.error
+    error = np.maximum(field_error, fit_error)
     warnings = [*first.warnings, *turned.warnings]
     if first.error.max() <= tol:
         warnings += tolerance_warnings(tol, field_error, "R, L, G and C")
     ripple = Ripple(
-        turned=turned, field_errors=field_errors, weights=nodes.weights if nodes else None, tol=tol
+        turned=turned, field_errors=entry_errors, weights=nodes.weights if nodes else None, tol=tol
     )
     mean = replace(
         first, values=ripple.mean(), error=error, warnings=tuple(warnings), **method_fields(*solved)
     )
     return mean, ripple
+
+
+def _field_errors(solved: list[LoopMatrices], nodes: Nodes | None) -> tuple[np.ndarray, np.ndarray]:
+    """Of the worst angle: relative at each frequency, and absolute for each entry at each node."""
+    if nodes is None:
+        relative = np.max([matrices.error for matrices in solved], axis=0)
+        return relative, np.max([matrices.entry_errors for matrices in solved], axis=0)
+    first, worst = solved[0], max(matrices.error.max() for matrices in solved)
+    sizes = np.abs(first.values[:, nodes.rows]).max(axis=(2, 3), keepdims=True)
+    return np.full(len(first.error), worst), (worst + nodes.error) * sizes * np.ones(first.values.shape[2:])
 
 
 @dataclass(frozen=True, kw_only=True)

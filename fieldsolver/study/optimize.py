@@ -94,43 +94,50 @@ def optimize(
     if (target is None) == (goal is None) or goal not in (None, "min", "max"):
         raise InputError("give one aim: a target, or the goal 'min' or 'max'.")
     ((name, span),) = given.items()
-    bounds = [number(section, end, name) for end in two_ends(span, name)]
-    if isinstance(span, str):
-        note_missing_unit(span, two_ends(span, name), bounds, name)
-    if not bounds[0] < bounds[1]:
-        raise InputError(f"{name}: {shown(span)} is an empty range. Put the lower bound first.")
+    bounds = _read_bounds(section, span, name)
     if goal and job.tol is None:  # an extreme is placed only to the root of the error
         is_peak = "peak_fields" in paths[0]
         job = replace(job, tol=job.tight_tol and (_PEAK_FIELD_TOLERANCE if is_peak else job.tight_tol))
     with running(job, options) as runner:
         curve = Curve(runner, job, name=name, bounds=bounds, quantity=paths[0])
-        if goal:
-            wanted, (place, width, warnings) = None, find_extreme(curve, 1 if goal == "min" else -1)
-        else:
-            wanted, place, width, warnings = find_target(curve, target)
+        found = find_extreme(curve, 1 if goal == "min" else -1) if goal else find_target(curve, target)
+    place, warnings = found.place, list(found.warnings)
     if curve.problems:
         warnings.append(curve.describe_failures())
-    trials = {
-        "parameter": [curve.x(u) for u in curve.known],
-        "value": [reading.value for reading in curve.known.values()],
-        "uncertainty": [reading.uncertainty for reading in curve.known.values()],
-    }
     best = curve.x(place)
     return OptimizeResult(
         section=section.with_parameters(**{name: best}),
         command=job.command,
         parameter=name,
         best=best,
-        best_uncertainty=max(abs(curve.x(min(max(place + side * width, 0), 1)) - best) for side in (-1, 1)),
+        best_uncertainty=curve.width_in_x(place, found.width),
         quantity=paths[0],
         unit=curve.unit,
         goal=goal or "target",
-        target=wanted,
+        target=found.target,
         value=curve.known[place].value,
         uncertainty=curve.known[place].uncertainty,
         model_error=curve.known[place].model_error,
-        trials=frozen(trials),
+        trials=frozen(_trials(curve)),
         resumed=runner.resumed,
         **runner.methods,
         warnings=(*warnings, *runner.warnings),
     )
+
+
+def _read_bounds(section: Section, span: Sequence[float | str] | str, name: str) -> list[float]:
+    ends = two_ends(span, name)
+    bounds = [number(section, end, name) for end in ends]
+    if isinstance(span, str):
+        note_missing_unit(span, ends, bounds, name)
+    if not bounds[0] < bounds[1]:
+        raise InputError(f"{name}: {shown(span)} is an empty range. Put the lower bound first.")
+    return bounds
+
+
+def _trials(curve: Curve) -> dict[str, list[float]]:
+    return {
+        "parameter": [curve.x(u) for u in curve.known],
+        "value": [reading.value for reading in curve.known.values()],
+        "uncertainty": [reading.uncertainty for reading in curve.known.values()],
+    }

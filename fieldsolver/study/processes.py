@@ -11,12 +11,11 @@ from collections import deque
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 
-from fieldsolver.interpreters import answer_pipe, start_interpreter, stop_interpreter
+from fieldsolver.interpreters import KILLED, answer_pipe, start_interpreter, stop_interpreter
 from fieldsolver.memory import WORKERS_MEND
 from fieldsolver.study.job import Changes, failure, solve_point
 
 _READY = "ready"
-_KILLED = -9  # the status after SIGKILL
 _WAIT_SECONDS = 0.2  # on Windows an endless wait ignores Ctrl-C
 
 
@@ -68,7 +67,7 @@ class _Worker:
 
     def cause_of_death(self) -> str:
         status = self._process.returncode
-        if status == _KILLED:
+        if status == KILLED:
             return f"killed as the system kills when memory runs out. {WORKERS_MEND}"
         return f"with status {status}: it crashed, perhaps for want of memory. {WORKERS_MEND}"
 

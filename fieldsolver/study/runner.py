@@ -45,7 +45,9 @@ class Runner:
     ) -> Iterator[Record]:
         """The records in the order of the points. `check` sees the first result early, and may refuse it."""
         keys = [job.key(changes) for changes in points]
-        first = {key: number for number, key in reversed(list(enumerate(keys)))}
+        first: dict[str, int] = {}  # of the points that share a key, only the first is solved
+        for number, key in enumerate(keys):
+            first.setdefault(key, number)
         done = {key: record for key in first if (record := self._saved.get(key))}
         fresh = set(first) - self._seen
         self.resumed += len(fresh & set(done))
@@ -53,11 +55,7 @@ class Runner:
         is_checked = bool(done)
         if done:
             check(json.loads(next(iter(done.values()))))
-        if todo := {
-            number: points[number]
-            for key, number in sorted(first.items(), key=lambda i: i[1])
-            if key not in done
-        }:
+        if todo := {number: points[number] for key, number in first.items() if key not in done}:
             self._engine = self._engine or self._start()
             start, before = time.monotonic(), len(done)
             for number, record in self._engine.solve(job.packed, todo):

@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from functools import partial
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,6 +34,13 @@ _SLOPE_UNCERTAINTIES = 20  # two values that differ by this many give a slope cl
 _JUMP_UNCERTAINTIES, _JUMP_SHARE_OF_RISE = 10, 1e-6
 
 
+class Found(NamedTuple):
+    place: float
+    width: float  # how far the solver's error could move it
+    warnings: Sequence[str] = ()
+    target: float | None = None  # in SI
+
+
 class Curve:
     """The quantity over u from 0 to 1. Positive bounds are spaced by ratio, which straightens most."""
 
@@ -50,6 +58,10 @@ class Curve:
     def x(self, u: float) -> float:
         low, high = self._bounds
         return high if u == 1 else low * (high / low) ** u if low > 0 else low + u * (high - low)
+
+    def width_in_x(self, u: float, width: float) -> float:
+        """To the farther side, within the bounds."""
+        return max(abs(self.x(min(max(u + side * width, 0), 1)) - self.x(u)) for side in (-1, 1))
 
     def solve(self, places: Sequence[float]) -> None:
         if not self.known and names_a_numbered_mode(self.quantity):
@@ -107,14 +119,14 @@ class Curve:
         return engineering(value, self.unit) if is_prefixed else f"{value:.6g} {self.unit}".strip()
 
 
-def find_target(curve: Curve, given: object) -> tuple[float, float, float, list[str]]:
-    """The target in SI, its place, the uncertainty of that place, and warnings."""
+def find_target(curve: Curve, given: object) -> Found:
+    """The lowest place at which the quantity meets the target."""
     from scipy.optimize import brentq
 
     curve.solve([0.0, 1.0])
     if len(curve.problems) == 2:
         curve.solve(_SCAN)
-    curve.solved_places()
+    curve.solved_places()  # refuses if there is none
     target = level(given, curve.unit, "target")
 
     def miss(u: float) -> float:
@@ -133,33 +145,42 @@ def find_target(curve: Curve, given: object) -> tuple[float, float, float, list[
     if not brackets():
         curve.solve(_SCAN)
     if not brackets():
-        find_extreme(
-            curve, 1 if miss(curve.solved_places()[0]) > 0 else -1
-        )  # it may dip to the target between samples
+        # It may dip to the target between samples.
+        find_extreme(curve, 1 if miss(curve.solved_places()[0]) > 0 else -1)
     if not (found := brackets()):
         raise _out_of_reach(curve, target)
     low, high = found[0]
     place = float(brentq(miss, low, high, xtol=_ROOT_PRECISION, maxiter=_MOST_STEPS, disp=False))
-    reading = curve.at(place)
-    others = [
-        u
-        for u in curve.solved_places()
-        if abs(curve.known[u].value - reading.value) > _SLOPE_UNCERTAINTIES * reading.uncertainty
-    ]
-    near = min(others, key=lambda u: abs(u - place), default=None)
-    rise, residual = abs(curve.known[high].value - curve.known[low].value), abs(reading.value - target)
-    if residual > max(_JUMP_UNCERTAINTIES * reading.uncertainty, _JUMP_SHARE_OF_RISE * rise):
-        raise SolveError(
-            f"{curve.quantity} jumps past the target {curve.with_unit(target)} at {curve.name} = "
-            f"{curve.x(place):.6g}, where it is {curve.with_unit(reading.value)}. Look at a sweep."
-        )
-    run = 1.0 if near is None else abs((near - place) / (curve.known[near].value - reading.value))
+    _check_no_jump(curve, place, target, rise=abs(curve.at(high).value - curve.at(low).value))
     warnings = [
         f"The target is also met between {curve.name} = {curve.x(a):.6g} and {curve.x(b):.6g}."
         for a, b in found[1:]
         if a != place
     ]
-    return target, place, 1.0 if near is None else run * (residual + reading.uncertainty), warnings
+    return Found(place, _width_of_root(curve, place, target), warnings, target)
+
+
+def _check_no_jump(curve: Curve, place: float, target: float, rise: float) -> None:
+    """Brent's method closes in on a jump as it does on a root. `rise` is that over the first bracket."""
+    reading = curve.at(place)
+    if abs(reading.value - target) > max(
+        _JUMP_UNCERTAINTIES * reading.uncertainty, _JUMP_SHARE_OF_RISE * rise
+    ):
+        raise SolveError(
+            f"{curve.quantity} jumps past the target {curve.with_unit(target)} at {curve.name} = "
+            f"{curve.x(place):.6g}, where it is {curve.with_unit(reading.value)}. Look at a sweep."
+        )
+
+
+def _width_of_root(curve: Curve, place: float, target: float) -> float:
+    """The residual and the error, over the slope to the nearest value that stands clear of the noise."""
+    reading = curve.at(place)
+    rises = {u: curve.known[u].value - reading.value for u in curve.solved_places()}
+    clear = [u for u, rise in rises.items() if abs(rise) > _SLOPE_UNCERTAINTIES * reading.uncertainty]
+    if not clear:
+        return 1.0
+    near = min(clear, key=lambda u: abs(u - place))
+    return abs((near - place) / rises[near]) * (abs(reading.value - target) + reading.uncertainty)
 
 
 def _out_of_reach(curve: Curve, target: float) -> SolveError:
@@ -176,8 +197,8 @@ def _out_of_reach(curve: Curve, target: float) -> SolveError:
     )
 
 
-def find_extreme(curve: Curve, sign: int) -> tuple[float, float, list[str]]:
-    """The place where sign * value is least, the uncertainty of that place, and warnings."""
+def find_extreme(curve: Curve, sign: int) -> Found:
+    """The place where sign * value is least."""
     from scipy.optimize import minimize_scalar
 
     def height(u: float) -> float:
@@ -193,17 +214,18 @@ def find_extreme(curve: Curve, sign: int) -> tuple[float, float, list[str]]:
     if curve.problems and None in (before, after):
         curve.towards_failures()
         before, best, after = around_best()
-    if np.ptp([height(u) for u in curve.solved_places()]) <= 2 * max(
-        curve.known[u].uncertainty for u in curve.solved_places()
-    ):
-        return best, 1.0, [f"{curve.quantity} does not change with {curve.name} by more than its error."]
+    readings = [curve.known[u] for u in curve.solved_places()]
+    if np.ptp([each.value for each in readings]) <= 2 * max(each.uncertainty for each in readings):
+        return Found(
+            best, 1.0, [f"{curve.quantity} does not change with {curve.name} by more than its error."]
+        )
     if before is None or after is None:
         inner = next((u for u in (before, after) if u is not None), best)
         curve.solve([best + _STEP_FROM_EDGE * (inner - best)])
         before, best, after = around_best()
         if before is None or after is None:
             edge = "a bound" if best in (0, 1) else "the edge of what could be solved"
-            return best, 0.0, [f"The best value lies at {edge}, {curve.name} = {curve.x(best):.6g}."]
+            return Found(best, 0.0, [f"The best value lies at {edge}, {curve.name} = {curve.x(best):.6g}."])
     # Where the parabola through three points rises by less than twice the error, any place could be the best.
     slopes = [(height(u) - height(best)) / (u - best) for u in (before, after)]
     bend = (slopes[1] - slopes[0]) / (after - before)
@@ -211,7 +233,7 @@ def find_extreme(curve: Curve, sign: int) -> tuple[float, float, list[str]]:
     precision = max(_FINEST, min(width / 4, _COARSEST))
     minimize_scalar(height, bounds=(before, after), options={"xatol": precision, "maxiter": _MOST_STEPS})
     best = min(curve.solved_places(), key=height)
-    return _polished(curve, sign, best, min(width, _WIDEST_FIT)), max(width, precision), []
+    return Found(_polished(curve, sign, best, min(width, _WIDEST_FIT)), max(width, precision))
 
 
 def _polished(curve: Curve, sign: int, best: float, step: float) -> float:

@@ -6,8 +6,9 @@ length's loss and phase, which gives their (11.2) and (11.8) for the rms.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,8 @@ MOST_PIECES = 2000
 _CABLES = 4000  # simulated for the worst 1 %
 _BATCH = 500  # cables at once, to bound the memory
 _MOST_NEPERS = 300  # the square of exp(300) is still a float
+_WEAK_DB = 10  # with less, over a tenth of the power crosses over, and some of it comes back
+_MOST_NAMED = 10  # pairs in a warning
 _FLAT_EXPONENT = 1e-12  # under this, exp(-rate x) is constant over a length
 
 
@@ -59,37 +62,58 @@ def spliced(
     regular, random = couplings_of(nominal), np.array(samples) - np.mean(samples, axis=0)
     found = []
     for row, point in enumerate(nominal["points"]):
-        omega = 2 * np.pi * point["frequency"]
-        sizes = [np.abs(np.array(point[a]) + 1j * omega * np.array(point[b])).max() for a, b in ("GC", "RL")]
-        noise = 2 * point["error"] * np.array(sizes)
-        circuits = list(point["circuits"].values())
-        pairs = [(first, second) for k, first in enumerate(circuits) for second in circuits[k + 1 :]]
-        for place, (name, pair) in enumerate(zip(point["couplings"], pairs, strict=True)):
-            (z1, z2), (g1, g2) = zip(
-                *((complex(*c["Z0"]), complex(c["alpha"], c["beta"])) for c in pair), strict=True
-            )
+        pairs = zip(point["couplings"], combinations(point["circuits"].values(), 2), strict=True)
+        noise = _coupling_noise(point)
+        for place, (name, circuits) in enumerate(pairs):
             losses, resolved = [], True
-            # N and F = Z2 y +- z / Z1. Protection refers F to the disturber's far end, so counts from there.
-            for sign, rate in ((1, g1 + g2), (-1, g2 - g1)):
-                mix = np.array([z2, sign / z1]) / 2 * np.sqrt(abs(z1 / z2))
-                weights = _weights(rate, length / pieces, pieces)
+            for mix, rate in _near_and_far(*circuits):
                 steady, varying = regular[row, place] @ mix, random[:, row, place] @ mix
                 resolved &= bool(np.hypot(abs(steady), varying.std()) > noise @ np.abs(mix))
-                sums = _sums(steady, varying, weights, seed)
+                sums = _sums(steady, varying, _weights(rate, length / pieces, pieces), seed)
                 with np.errstate(divide="ignore"):
-                    losses += (-20 * np.log10(sums)).tolist()
+                    losses.append((-20 * np.log10(sums)).tolist())
+            (next_db, next_db_99), (protection_db, protection_db_99) = losses
             found.append(
                 SplicedCrosstalk(
                     frequency=point["frequency"],
                     pair=name,
-                    next_db=losses[0],
-                    next_db_99=losses[1],
-                    protection_db=losses[2],
-                    protection_db_99=losses[3],
+                    next_db=next_db,
+                    next_db_99=next_db_99,
+                    protection_db=protection_db,
+                    protection_db_99=protection_db_99,
                     resolved=resolved,
                 )
             )
     return tuple(found)
+
+
+def splice_warnings(crosstalk: Sequence[SplicedCrosstalk]) -> Iterator[str]:
+    if unresolved := list(dict.fromkeys(row.pair for row in crosstalk if not row.resolved)):
+        pairs = ", ".join(unresolved[:_MOST_NAMED])
+        yield f"The coupling of {pairs} is under the mesh noise. Tighten the tolerance."
+    if strong := [row.pair for row in crosstalk if min(row.next_db_99, row.protection_db_99) < _WEAK_DB]:
+        yield (
+            f"The crosstalk of {strong[0]} is too strong for the sum over the lengths, which takes it to be "
+            "weak. Solve that cable with `crosstalk`."
+        )
+
+
+def _coupling_noise(point: dict[str, Any]) -> np.ndarray:
+    """The absolute errors of y and z, which are differences of the entries of Y and Z."""
+    omega = 2 * np.pi * point["frequency"]
+    sizes = [np.abs(np.array(point[a]) + 1j * omega * np.array(point[b])).max() for a, b in ("GC", "RL")]
+    return 2 * point["error"] * np.array(sizes)
+
+
+def _near_and_far(disturber: dict[str, Any], victim: dict[str, Any]) -> Iterator[tuple[np.ndarray, complex]]:
+    """For each end, the weights of y and z in its coupling, Z2 y +- z / Z1, and the rate at which it fades.
+
+    Protection refers the far coupling to the disturber's far end, so it counts from there.
+    """
+    z1, z2 = (complex(*circuit["Z0"]) for circuit in (disturber, victim))
+    gamma1, gamma2 = (complex(circuit["alpha"], circuit["beta"]) for circuit in (disturber, victim))
+    for sign in (1, -1):
+        yield np.array([z2, sign / z1]) / 2 * np.sqrt(abs(z1 / z2)), gamma2 + sign * gamma1
 
 
 def _weights(rate: complex, step: float, pieces: int) -> np.ndarray:

@@ -17,6 +17,7 @@ from fieldsolver.study.spliced_crosstalk import SplicedCrosstalk
 from fieldsolver.tables import plain
 
 PERCENTILES = (1, 5, 50, 95, 99)
+_Z_95 = 1.96  # standard deviations to either side that hold 95 % of a normal distribution
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +47,7 @@ class Yield:
     @classmethod
     def of(cls, passed: np.ndarray) -> Yield:
         """Wilson's interval, which stays honest when every sample passes."""
-        share, pull = float(passed.mean()), 1.96**2 / len(passed)
+        share, pull = float(passed.mean()), _Z_95**2 / len(passed)
         half = math.sqrt(pull * share * (1 - share) + pull**2 / 4)
         low, high = ((share + pull / 2 + side * half) / (1 + pull) for side in (-1, 1))
         return cls(share, min(max(low, 0.0), share), max(min(high, 1.0), share))

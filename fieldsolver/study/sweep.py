@@ -98,40 +98,44 @@ def sweep(
     given = check_parameters(section, parameters, "w=1:3:11")
     axes = {name: axis(section, values, name) for name, values in given.items()}
     shape = tuple(map(len, axes.values()))
-    if math.prod(shape) > MOST_POINTS:
-        raise InputError(
-            f"the grid has {math.prod(shape):,} points, over the limit of {MOST_POINTS:,}. Thin it."
-        )
-    points = [
-        dict(zip(axes, values, strict=True)) for values in product(*(a.tolist() for a in axes.values()))
-    ]
+    points = _grid_points(axes)
     with running(job, options) as runner:
         found = gather(_tracked(runner.run(job, points, partial(check_paths, paths)), shape, paths), paths)
     places = list(np.ndindex(*shape))
     failures = {places[point]: cause for point, cause in found.failures.items()}
+
+    def on_grid(columns: Mapping[str, np.ndarray]) -> Mapping[str, np.ndarray]:
+        return frozen({name: column.reshape(shape) for name, column in columns.items()})
+
     warnings = list(runner.warnings)
     if failures:
         at, cause = next(iter(failures.items()))
         first = describe_point(axes, at)
         warnings.append(f"{len(failures)} of {len(points)} points failed, the first at {first}: {cause}")
-    for name, values in found.values.items():
-        if np.isnan(values).all():
-            warnings.append(f"{name} is not finite at any point.")
+    warnings += [
+        f"{name} is not finite at any point." for name, v in found.values.items() if np.isnan(v).all()
+    ]
     return SweepResult(
         section=section,
         command=job.command,
         parameters=frozen(axes),
-        values=frozen({name: values.reshape(shape) for name, values in found.values.items()}),
-        uncertainties=frozen(
-            {name: uncertainties.reshape(shape) for name, uncertainties in found.uncertainties.items()}
-        ),
-        model_errors=frozen({name: errors.reshape(shape) for name, errors in found.model_errors.items()}),
+        values=on_grid(found.values),
+        uncertainties=on_grid(found.uncertainties),
+        model_errors=on_grid(found.model_errors),
         units=MappingProxyType(found.units),
         failures=MappingProxyType(failures),
         resumed=runner.resumed,
         **runner.methods,
         warnings=tuple(warnings),
     )
+
+
+def _grid_points(axes: Mapping[str, np.ndarray]) -> list[dict[str, float]]:
+    """The last axis runs fastest."""
+    count = math.prod(map(len, axes.values()))
+    if count > MOST_POINTS:
+        raise InputError(f"the grid has {count:,} points, over the limit of {MOST_POINTS:,}. Thin it.")
+    return [dict(zip(axes, values, strict=True)) for values in product(*(a.tolist() for a in axes.values()))]
 
 
 def _tracked(records: Iterable[Record], shape: tuple[int, ...], paths: Sequence[str]) -> Iterator[Record]:

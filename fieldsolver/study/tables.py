@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -105,7 +105,7 @@ def _yield_table(good: Yield) -> Table:
 def _crosstalk_table(crosstalk: Sequence[SplicedCrosstalk]) -> Table:
     rows = []
     for row in crosstalk:
-        losses = list(asdict(row).values())[2:6]
+        losses = row.next_db, row.next_db_99, row.protection_db, row.protection_db_99
         cells = [f"{loss:.1f}" if row.resolved else "unresolved" for loss in losses]
         rows.append([row.pair, engineering(row.frequency, "Hz"), *cells])
     header = ["pair", "frequency", "NEXT rms", "NEXT 99 %", "protection rms", "protection 99 %"]

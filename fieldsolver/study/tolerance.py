@@ -27,7 +27,6 @@ from fieldsolver.study.scatter import Scatter, deviated, parse_scatter
 from fieldsolver.study.spread import PERCENTILES, Spread, ToleranceResult, Yield
 from fieldsolver.study.values import MOST_POINTS, check_parameters, level, two_ends
 
-_WEAK_DB = 10  # with less, over a tenth of the power crosses over, and some of it comes back
 _SIGNAL_TO_NOISE = 20  # an effect should be this many times the solver's error
 
 Limits = Mapping[str, Sequence[float | str | None] | str]
@@ -51,11 +50,7 @@ def tolerance(
     a (low, high) for some quantities. With `pieces`, a `length` and a `frequency`, it adds the crosstalk
     of a cable of that length, spliced from so many random lengths.
     """
-    if not isinstance(limits, Mapping | None):
-        raise InputError(
-            f"limits: {shown(limits)} will not do. Give a (low, high) for each quantity, by name."
-        )
-    bounds = {check_quantities(path)[0]: two_ends(span, path) for path, span in (limits or {}).items()}
+    bounds = _read_limits(limits)
     is_only_limits = bounds and isinstance(quantities, list | tuple) and not quantities
     paths = list(dict.fromkeys([*([] if is_only_limits else check_quantities(quantities)), *bounds]))
     length = None if pieces is None else _cable_length(options, pieces)
@@ -67,48 +62,21 @@ def tolerance(
     scatters = {name: parse_scatter(section, name, size) for name, size in given.items()}
     samples, seed = whole_number(samples, "samples", 2, MOST_POINTS), whole_number(seed, "seed", 0, 2**63)
     draws = {name: s.draw(name, seed, samples) for name, s in scatters.items()}
-    written = section.to_dict()["parameters"]
-    points = [
-        {name: deviated(written[name], float(draws[name][k])) for name in draws} for k in range(samples)
-    ]
-    steps = [
-        {name: deviated(written[name], side * s.std)} for name, s in scatters.items() for side in (1, -1)
-    ]
-
     with running(job, options) as runner:
-        nominal, probes = _probe(runner, job, steps, paths)
-        if job.tol is None and job.tight_tol and any(_is_near_noise(probes, name) for name in probes.values):
-            job = replace(job, tol=job.tight_tol)
-            nominal, probes = _probe(runner, job, steps, paths)
+        job, nominal, probes = _sensitivity_solves(runner, job, scatters, paths)
         spans = _spans(bounds, nominal)
         if length:
             spliced_crosstalk.check_nominal(nominal["result"])
-        solved = runner.run(job, points, partial(check_paths, paths), "samples")
+        solved = runner.run(job, _sample_points(section, draws), partial(check_paths, paths), "samples")
         records = _tracked(chain([nominal], solved), paths)
         couplings: list[np.ndarray] = []
         found = gather(_collecting_couplings(records, couplings) if length else records, paths)
-    failures = {point - 1: cause for point, cause in found.failures.items()}
-    if len(failures) > samples - 2:
-        raise SolveError(f"{len(failures)} of {samples} samples failed; the first: {failures[min(failures)]}")
+
+    failures = _failed_samples(found, samples)
     spreads = {name: _spread(name, found, probes, scatters, spans) for name in found.values}
-    passed = [
-        (q.samples >= q.limits[0]) & (q.samples <= q.limits[1]) for n, q in spreads.items() if n in spans
-    ]
-    crosstalk = (
-        spliced_crosstalk.spliced(nominal["result"], couplings[1:], length, pieces, seed)
-        if length and pieces
-        else ()
-    )
-    warnings = [*_warnings(spreads, failures, probes), *runner.warnings]
-    if unresolved := list(dict.fromkeys(row.pair for row in crosstalk if not row.resolved)):
-        warnings.append(
-            f"The coupling of {', '.join(unresolved[:10])} is under the mesh noise. Tighten the tolerance."
-        )
-    if strong := [row.pair for row in crosstalk if min(row.next_db_99, row.protection_db_99) < _WEAK_DB]:
-        warnings.append(
-            f"The crosstalk of {strong[0]} is too strong for the sum over the lengths, which takes it to be "
-            "weak. Solve that cable with `crosstalk`."
-        )
+    crosstalk: tuple[spliced_crosstalk.SplicedCrosstalk, ...] = ()
+    if length and pieces:
+        crosstalk = spliced_crosstalk.spliced(nominal["result"], couplings[1:], length, pieces, seed)
     return ToleranceResult(
         section=section,
         command=job.command,
@@ -116,13 +84,26 @@ def tolerance(
         scatter=MappingProxyType(scatters),
         deviations=frozen(draws),
         quantities=MappingProxyType(spreads),
-        within_limits=Yield.of(np.all(passed, axis=0)) if passed else None,
+        within_limits=_yield([spread for name, spread in spreads.items() if name in spans]),
         crosstalk=crosstalk,
         failures=MappingProxyType(failures),
         resumed=runner.resumed,
         **runner.methods,
-        warnings=tuple(warnings),
+        warnings=(
+            *_warnings(spreads, failures, probes),
+            *runner.warnings,
+            *spliced_crosstalk.splice_warnings(crosstalk),
+        ),
     )
+
+
+def _read_limits(limits: Limits | None) -> dict[str, tuple]:
+    """The two ends of each, as given: their unit is known only once the quantity has been solved for."""
+    if not isinstance(limits, Mapping | None):
+        raise InputError(
+            f"limits: {shown(limits)} will not do. Give a (low, high) for each quantity, by name."
+        )
+    return {check_quantities(path)[0]: two_ends(span, path) for path, span in (limits or {}).items()}
 
 
 def _cable_length(options: Options, pieces: int) -> float:
@@ -133,11 +114,33 @@ def _cable_length(options: Options, pieces: int) -> float:
     return length
 
 
-def _probe(
-    runner: Runner, job: Job, steps: list[dict[str, float | str]], paths: list[str]
-) -> tuple[Record, Readings]:
-    """The nominal point, then one standard deviation up and down in each parameter."""
-    points: list[Changes] = [{}, *steps]
+def _sample_points(section: Section, draws: Mapping[str, np.ndarray]) -> list[Changes]:
+    written = section.to_dict()["parameters"]
+    return [
+        {name: deviated(written[name], float(draw)) for name, draw in zip(draws, sample, strict=True)}
+        for sample in zip(*draws.values(), strict=True)
+    ]
+
+
+def _sensitivity_solves(
+    runner: Runner, job: Job, scatters: Mapping[str, Scatter], paths: list[str]
+) -> tuple[Job, Record, Readings]:
+    """The nominal point, then one standard deviation up and down in each parameter.
+
+    If the solver's error hides those steps, they are solved again by a tighter job, which is returned.
+    """
+    written = job.section.to_dict()["parameters"]
+    steps = [
+        {name: deviated(written[name], side * s.std)} for name, s in scatters.items() for side in (1, -1)
+    ]
+    nominal, probes = _probe(runner, job, [{}, *steps], paths)
+    if job.tol is None and job.tight_tol and any(_is_near_noise(probes, name) for name in probes.values):
+        job = replace(job, tol=job.tight_tol)
+        nominal, probes = _probe(runner, job, [{}, *steps], paths)
+    return job, nominal, probes
+
+
+def _probe(runner: Runner, job: Job, points: list[Changes], paths: list[str]) -> tuple[Record, Readings]:
     records = list(runner.run(job, points, partial(check_paths, paths), "sensitivities"))
     if "failure" in records[0]:
         raise refusal_of(records[0], "the nominal section failed")
@@ -177,6 +180,19 @@ def _spans(bounds: Mapping[str, tuple], nominal: Record) -> dict[str, tuple[floa
                 raise InputError(f"the limits of {path} leave no room. Put the lower one first.")
             spans[name] = low, high
     return spans
+
+
+def _failed_samples(found: Readings, samples: int) -> dict[int, str]:
+    """Point 0 is the nominal one. A standard deviation needs two samples that did not fail."""
+    failures = {point - 1: cause for point, cause in found.failures.items()}
+    if len(failures) > samples - 2:
+        raise SolveError(f"{len(failures)} of {samples} samples failed; the first: {failures[min(failures)]}")
+    return failures
+
+
+def _yield(limited: Sequence[Spread]) -> Yield | None:
+    passed = [(each.samples >= each.limits[0]) & (each.samples <= each.limits[1]) for each in limited]
+    return Yield.of(np.all(passed, axis=0)) if passed else None
 
 
 def _spread(
