@@ -36,28 +36,28 @@ def full_wave_lines(random: Generator) -> Iterator[Check]:
     return against_twin(random, job, stock.size)
 
 
-@family("line", "twin", sections=40)
+@family("line", "twin", sections=30)
 def bonded_screens(random: Generator) -> Iterator[Check]:
     """Three screened cores, bonded at one point, at both ends or across."""
-    stock, others = lossy_stock(random), ["s1", "s2"]
+    tol, others = spread(random, 1e-5, 1e-2), ["s1", "s2"]
+    stock = lossy_stock(random, ohmic_to=tol)
     mixed = {"single_point": ["s1"], "both_ends": ["s2"]}
     bonding = one_of(
         random, {"single_point": others}, {"both_ends": others}, {"cross": [["s0", *others]]}, mixed
     )
     section = screened_cores(stock, 3, bonding=bonding)
-    job = Job(section, spread(random, 1e-5, 1e-2), np.array([stock.frequency]), "multipole")
+    job = Job(section, tol, np.array([stock.frequency]), "multipole")
     return against_twin(random, job, stock.size)
 
 
 @family("crosstalk", "twin", sections=30)
 def crosstalk(random: Generator) -> Iterator[Check]:
     """Two pairs of touching wires, from a thousandth of a wavelength long to three."""
-    stock, shapes = lossy_stock(random), []
+    tol, shapes = spread(random, 1e-6, 1e-3), []
+    stock = lossy_stock(random, ohmic_to=tol)
     for circle, name in zip(packed(random, 4, (1e-3, 1), touching=0.6), "abcd", strict=True):
         shapes += wire(stock, circle, name, is_bare=False)
-    job = Job(
-        stock.section(shapes, **make.TWO_PAIRS), spread(random, 1e-6, 1e-3), np.array([stock.frequency])
-    )
+    job = Job(stock.section(shapes, **make.TWO_PAIRS), tol, np.array([stock.frequency]))
     length = min(spread(random, 1e-3, 3) * C0 / stock.frequency, 1e6 * stock.size, 1e6)
     load = one_of(random, None, spread(random, 10, 1000))
     second, scale = twin_of(random, job, stock.size)

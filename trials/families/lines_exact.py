@@ -30,7 +30,7 @@ def _in_series(job: Job, widths: np.ndarray, layers: list[Material], error: floa
     return against_statics(job, EPS0 / (widths / eps_r).sum(), MU0 * (widths * mu_r).sum(), error)
 
 
-@family("line", "exact answer", sections=700)
+@family("line", "exact answer", sections=1500)
 def narrow_gaps(random: Generator) -> Iterator[Check]:
     """A bare wire as near as 1e-5 of its radius to another, to a plane or to the bore of a tube."""
     stock, gap, other = static_stock(random), spread(random, 1e-5, 10), spread(random, 1, 300)
@@ -50,20 +50,20 @@ def narrow_gaps(random: Generator) -> Iterator[Check]:
     return _in_vacuum(job, np.pi * EPS0 / np.arcsinh(np.sqrt(excess / 2)), 1e-12 + _ROUNDING * other / gap)
 
 
-@family("line", "exact answer", sections=600)
+@family("line", "exact answer", sections=500)
 def thin_coats(random: Generator) -> Iterator[Check]:
     """A coax of up to five dielectric and magnetic layers, as thin as 1e-6 of their radius."""
-    stock = static_stock(random)
-    steps = np.array([spread(random, 1e-6, 3) for _ in range(random.integers(1, 6))])
+    stock, method = static_stock(random), one_of(random, "mesh", "auto", "multipole")
+    thinnest = stock.thinnest if method == "mesh" else 1e-6
+    steps = np.array([spread(random, thinnest, 3) for _ in range(random.integers(1, 6))])
     radii, layers = np.cumprod(np.r_[1, 1 + steps]), [stock.insulator() for _ in steps]
     coats = [make.disc(radius, layer) for radius, layer in zip(radii[1:], layers, strict=True)]
     shapes = [make.disc(1.1 * radii[-1], PERFECT, "tube"), *coats[::-1], make.disc(1, PERFECT, "wire")]
-    method = one_of(random, "mesh", "auto", "multipole")
     job = Job(stock.section(shapes, ground="tube"), spread(random, 1e-9, 1e-2), method=method)
     return _in_series(job, np.log1p(steps) / (2 * np.pi), layers, 1e-12 + _ROUNDING / steps.min())
 
 
-@family("line", "exact answer", sections=300)
+@family("line", "exact answer", sections=100)
 def confocal_ellipses(random: Generator) -> Iterator[Check]:
     """Layers between confocal ellipses, round a slim one or round the strip between their foci."""
     stock, turn = static_stock(random), direction(random)
@@ -83,7 +83,7 @@ def confocal_ellipses(random: Generator) -> Iterator[Check]:
     return _in_series(job, steps / (2 * np.pi), layers, 1e-10)
 
 
-@family("line", "exact answer", sections=300)
+@family("line", "exact answer", sections=400)
 def wedges(random: Generator) -> Iterator[Check]:
     """A coax filled by sectors of different media, some of them slivers."""
     stock, bore = static_stock(random), 1 + spread(random, 1e-3, 100)
@@ -105,7 +105,7 @@ def wedges(random: Generator) -> Iterator[Check]:
     )
 
 
-@family("line", "exact answer", sections=600)
+@family("line", "exact answer", sections=1100)
 def strips_and_bars(random: Generator) -> Iterator[Check]:
     """Striplines, coplanar lines and square coaxes, with widths and gaps over five decades."""
     size, tol = static_stock(random).size, spread(random, 1e-8, 1e-2)
@@ -131,9 +131,10 @@ def strips_and_bars(random: Generator) -> Iterator[Check]:
 @family("line", "exact answer", sections=300)
 def lossy_coaxes(random: Generator) -> Iterator[Check]:
     """A sweep of a coax of plain, magnetic or superconducting metal, with a wall from foil to bulk."""
-    stock = lossy_stock(random)
+    tol, method = spread(random, 1e-7, 1e-2), one_of(random, "mesh", "auto", "multipole", "multipole")
+    stock = lossy_stock(random, ohmic_to=tol)  # as the formula is
     bore, frequency = 1 + spread(random, 1e-2, 30), stock.sweep(has_dc=False)
-    wall, omega = bore * spread(random, 1e-4, 1), 2 * np.pi * frequency
+    wall, omega = bore * spread(random, stock.thinnest, 1), 2 * np.pi * frequency
     wire, tube = (
         {"sigma": spread(random, 1e6, 6e7), "mu_r": one_of(random, 1, spread(random, 1, 1000))} for _ in "ab"
     )
@@ -143,8 +144,7 @@ def lossy_coaxes(random: Generator) -> Iterator[Check]:
         sigma = sigma + 1 / (1j * omega * MU0 * wire["london_depth"] ** 2)
     fill = {"eps_r": spread(random, 1, 12), "tan_delta": spread(random, 1e-6, 0.3)}
     shapes = [make.disc(bore, fill), make.ring(bore, wall, tube, "tube"), make.disc(1, wire, "wire")]
-    method = one_of(random, "mesh", "auto", "multipole", "multipole")
-    job = Job(stock.section(shapes, ground="tube"), spread(random, 1e-7, 1e-2), frequency, method)
+    job = Job(stock.section(shapes, ground="tube"), tol, frequency, method)
     wanted = coax.parameters(
         frequency,
         stock.size,

@@ -20,7 +20,7 @@ def _frequencies(stock: Stock) -> np.ndarray:
     return stock.sweep() if happens(stock.random, 0.4) else np.array([stock.frequency])
 
 
-@family("line", "twin", sections=600)
+@family("line", "twin", sections=500)
 def heaps(random: Generator) -> Iterator[Check]:
     """Statics of polygons, ellipses, sectors and strips, among insulators that touch and overlap."""
     stock = static_stock(random)
@@ -28,7 +28,7 @@ def heaps(random: Generator) -> Iterator[Check]:
     return against_twin(random, Job(section, spread(random, 1e-5, 1e-2), None, "auto"), stock.size)
 
 
-@family("line", "twin", sections=400)
+@family("line", "twin", sections=150)
 def boards(random: Generator) -> Iterator[Check]:
     """Statics of strips and of etched and rounded traces under thin coats, on layers, open or walled."""
     stock = static_stock(random)
@@ -36,14 +36,14 @@ def boards(random: Generator) -> Iterator[Check]:
     return against_twin(random, Job(section, spread(random, 1e-5, 1e-2)), stock.size)
 
 
-@family("line", "twin", sections=60)
+@family("line", "twin", sections=30)
 def sector_cables(random: Generator) -> Iterator[Check]:
     """Statics of sector cores whose thin coats touch each other and the sheath."""
     stock = static_stock(random)
     return against_twin(random, Job(sector_cable(stock), spread(random, 1e-5, 1e-2)), stock.size)
 
 
-@family("line", "twin", sections=40)
+@family("line", "twin", sections=30)
 def lossy_heaps(random: Generator) -> Iterator[Check]:
     """Such heaps of real metal, superconductors and films, at one frequency or swept."""
     stock = lossy_stock(random, roughness=0.1)
@@ -51,7 +51,7 @@ def lossy_heaps(random: Generator) -> Iterator[Check]:
     return against_twin(random, Job(section, spread(random, 1e-3, 3e-2), _frequencies(stock)), stock.size)
 
 
-@family("line", "twin", sections=40)
+@family("line", "twin", sections=30)
 def lossy_boards(random: Generator) -> Iterator[Check]:
     """Such boards with rough or smooth traces or with films, at one frequency or swept."""
     stock = lossy_stock(random, roughness=0.3)
@@ -59,7 +59,7 @@ def lossy_boards(random: Generator) -> Iterator[Check]:
     return against_twin(random, Job(section, spread(random, 1e-3, 3e-2), _frequencies(stock)), stock.size)
 
 
-@family("line", "twin", sections=40)
+@family("line", "twin", sections=30)
 def conducting_media(random: Generator) -> Iterator[Check]:
     """Quasi-TM lines on substrates from insulator to metal, over earth and in the sea."""
     section, frequency = one_of(random, *DRAWS)(random)

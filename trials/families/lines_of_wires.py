@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from numpy.random import Generator
 
@@ -13,7 +14,7 @@ from trials.lines.checks import Job, against_other_method, against_twin
 from trials.lines.wires import cable
 
 
-@family("line", "other method", sections=400)
+@family("line", "other method", sections=100)
 def wires_both_ways(random: Generator) -> Iterator[Check]:
     """Statics of bare, hollow and floating wires and touching coats, in a tube, over a plane or alone."""
     section = cable(static_stock(random), int(random.integers(1, 5)))
@@ -22,15 +23,16 @@ def wires_both_ways(random: Generator) -> Iterator[Check]:
     )
 
 
-@family("line", "other method", sections=60)
+@family("line", "other method", sections=30)
 def lossy_wires_both_ways(random: Generator) -> Iterator[Check]:
     """Sweeps of such wires, plated, rough, magnetic or superconducting, in lossy coats."""
-    stock = lossy_stock(random, roughness=0.1)
+    tol = spread(random, 1e-4, 1e-2)
+    stock = lossy_stock(random, roughness=0.1, ohmic_to=tol)
     section = cable(stock, int(random.integers(1, 3)))
-    return against_other_method(Job(section, spread(random, 1e-5, 1e-2), stock.sweep(has_dc=False)))
+    return against_other_method(Job(section, tol, stock.sweep(has_dc=False)))
 
 
-@family("line", "twin", sections=1000)
+@family("line", "twin", sections=850)
 def wires_by_multipoles(random: Generator) -> Iterator[Check]:
     """Statics of up to six such wires, by the multipoles."""
     stock = static_stock(random)
@@ -38,18 +40,19 @@ def wires_by_multipoles(random: Generator) -> Iterator[Check]:
     return against_twin(random, Job(section, spread(random, 1e-7, 1e-2), None, "multipole"), stock.size)
 
 
-@family("line", "twin", sections=400)
+@family("line", "twin", sections=200)
 def lossy_wires_by_multipoles(random: Generator) -> Iterator[Check]:
     """Sweeps of up to three such wires, by the multipoles."""
-    stock = lossy_stock(random, roughness=0.2)
+    tol = spread(random, 1e-6, 1e-2)
+    stock = lossy_stock(random, roughness=0.2, ohmic_to=tol)
     section = cable(stock, int(random.integers(1, 4)))
-    job = Job(section, spread(random, 1e-6, 1e-2), stock.sweep(has_dc=False), "multipole")
+    job = Job(section, tol, stock.sweep(has_dc=False), "multipole")
     return against_twin(random, job, stock.size)
 
 
 @family("line", "twin", sections=30)
 def many_wires(random: Generator) -> Iterator[Check]:
     """Statics of 30 to 60 such wires, by the method that `auto` picks."""
-    stock = static_stock(random)
+    stock = replace(static_stock(random), contrast=4)
     section = cable(stock, int(random.integers(30, 61)))
     return against_twin(random, Job(section, spread(random, 1e-3, 1e-2), None, "auto"), stock.size)

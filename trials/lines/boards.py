@@ -43,14 +43,16 @@ def _trace(stock: Stock, x: list[float], name: str, is_film: bool) -> Shape:
 def board(stock: Stock, traces: int, film_share: float) -> fs.Section:
     random, is_film = stock.random, happens(stock.random, film_share)
     kind = one_of(random, "plane", "plane", "two planes", "box", "half open", "no plane")
-    levels = -np.cumsum([0, *(spread(random, 1e-3, 2) for _ in range(random.integers(1, 4)))])
+    levels = -np.cumsum([0, *(spread(random, stock.thinnest, 2) for _ in range(random.integers(1, 4)))])
     shapes = [_layer(_laminate(stock), *levels[[k + 1, k]]) for k in range(len(levels) - 1)]
     names = [f"t{number}" for number in range(traces + (kind == "no plane"))]
     steps = [(spread(random, 1e-3, 2), spread(random, 0.03, 3)) for _ in names]  # each a gap and a width
     edges = np.cumsum(steps).tolist()
     shapes += [_trace(stock, edges[2 * k : 2 * k + 2], name, is_film) for k, name in enumerate(names)]
     for _ in range(one_of(random, 0, 0, 1, 2)):
-        shapes.append(make.shape("coat", stock.insulator(), thickness=spread(random, 1e-4, _TALLEST / 4)))
+        shapes.append(
+            make.shape("coat", stock.insulator(), thickness=spread(random, stock.thinnest, _TALLEST / 4))
+        )
 
     keys: dict[str, Any] = roles(random, names, has_ground=kind != "no plane")
     floor, lid = float(levels[-1]), _TALLEST + spread(random, 1e-2, 3)

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.random import Generator
 
 import fieldsolver as fs
-from fieldsolver.constants import C0, MU0
+from fieldsolver.constants import C0, EPS0, MU0
 from fieldsolver.validation.cases import _sections as make
 from fieldsolver.validation.cases._draws import _spread as spread
 from fieldsolver.validation.cases._sections import PERFECT, Material, Shape
@@ -23,6 +23,10 @@ _METALS = (1e6, 6e7)  # S/m
 _SKIN_DEPTHS = (0.03, 1e4)  # across the size, in copper
 _MOST_WAVELENGTHS = 1e-3  # of vacuum across the size, so that the line is quasi-TEM
 _HIGHEST_FREQUENCY = 1e12  # Hz; above it no metal is ohmic
+_DISPLACEMENT = 1e-3  # of the tolerance, in metal: it does not count even for the tighter reference
+# Each value with its probability. The extremes are rare since they are dear: touching ceramics take hundreds
+# of harmonics, and the mesh grows as the inverse root of a curved layer's thickness.
+_EXTREMES = ({4: 0.5, 12: 0.44, 1000: 0.06}, {3e-2: 0.45, 3e-3: 0.4, 1e-4: 0.13, 1e-6: 0.02})
 
 
 def one_of(random: Generator, *items: Item) -> Item:
@@ -51,12 +55,14 @@ class Stock:
     size: float
     frequency: float  # 0 for statics, whose metal is perfect
     roughness: float = 0.0  # the share of metals that are rough
+    contrast: float = 12.0  # the most of eps_r and of mu_r in an insulator
+    thinnest: float = 1e-2  # of a curved coat, wall or gap, over its radius
 
     def insulator(self) -> Material:
         random = self.random
-        material = {"eps_r": spread(random, 1, one_of(random, 4, 12, 12, 1000))}
+        material = {"eps_r": spread(random, 1, self.contrast)}
         if happens(random, 0.15):
-            material["mu_r"] = spread(random, 1, 1000 if not self.frequency else 30)
+            material["mu_r"] = spread(random, 1, self.contrast)
         if self.frequency and happens(random, 0.7):
             material["tan_delta"] = spread(random, 1e-6, 0.3)
         if self.frequency and "mu_r" in material and happens(random, 0.5):
@@ -103,12 +109,15 @@ def skin_depth(frequency: float) -> float:
 
 
 def static_stock(random: Generator) -> Stock:
-    return Stock(random, spread(random, *_SIZES), 0.0)
+    contrast, thinnest = (float(random.choice(list(odds), p=list(odds.values()))) for odds in _EXTREMES)
+    return Stock(random, spread(random, *_SIZES), 0.0, contrast=contrast, thinnest=thinnest)
 
 
-def lossy_stock(random: Generator, roughness: float = 0.0) -> Stock:
-    size = spread(random, *_SIZES)
-    highest = min(_MOST_WAVELENGTHS * C0 / size, _HIGHEST_FREQUENCY)
+def lossy_stock(random: Generator, roughness: float = 0.0, ohmic_to: float = 1.0) -> Stock:
+    """`ohmic_to` is a tolerance. The multipoles refuse metal whose displacement current counts."""
+    stock = static_stock(random)
+    size, ohmic = stock.size, _DISPLACEMENT * ohmic_to * _METALS[0] / (2 * np.pi * EPS0)
+    highest = min(_MOST_WAVELENGTHS * C0 / size, _HIGHEST_FREQUENCY, ohmic)
     most_depths = min(size / skin_depth(highest), _SKIN_DEPTHS[1])
     depths = spread(random, min(_SKIN_DEPTHS[0], most_depths / 10), most_depths)
-    return Stock(random, size, (depths * skin_depth(1) / size) ** 2, roughness)
+    return replace(stock, frequency=(depths * skin_depth(1) / size) ** 2, roughness=roughness)

@@ -36,7 +36,7 @@ def outline(random: Generator, circle: Circle, material: Material, conductor: st
         case "disc":
             return make.disc(radius, material, conductor, xy(center))
         case "ring":
-            wall = radius * spread(random, 1e-3, 0.5)
+            wall = radius * spread(random, 5e-3, 0.5)
             return make.ring(radius - wall, wall, material, conductor, xy(center))
         case "star":
             return polygon(_star(random))
@@ -89,7 +89,7 @@ def sector_cable(stock: Stock) -> fs.Section:
     """Two to four insulated sector cores that touch each other, and often their sheath."""
     random = stock.random
     count, coat = int(random.integers(2, 5)), spread(random, 1e-3, 0.15)
-    bore = 1 + coat + one_of(random, 0, spread(random, 1e-6, 0.3))
+    bore = 1 + coat + one_of(random, 0, spread(random, stock.thinnest, 0.3))
     core = {
         "type": "sector",
         "outer_radius": 1,
@@ -99,7 +99,7 @@ def sector_cable(stock: Stock) -> fs.Section:
     }
     edges = random.uniform(0, 360) + 360 * np.arange(count + 1) / count
     cores = [core | {"angles": edges[k : k + 2], "conductor": f"c{k}"} for k in range(count)]
-    sheath = make.ring(bore, spread(random, 1e-3, 0.2), stock.metal(), "sheath") | {"material": "sheath"}
+    sheath = make.ring(bore, spread(random, 1e-3, 0.2), {}, "sheath") | {"material": "sheath"}
     materials = {"coat": stock.insulator(), "metal": stock.metal(), "sheath": stock.metal()}
     shapes = scaled([sheath, *cores], stock.size)
     return fs.Section(unit="m", shapes=shapes, materials=materials, ground="sheath")

@@ -1,4 +1,4 @@
-"""Cables of round wires, which both methods take. Coats touch, and bare metal all but does."""
+"""Cables of round wires, which both methods take. Most of their coats touch."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from fieldsolver.validation.cases import _sections as make
 from fieldsolver.validation.cases._sections import Shape
 from trials.lines.chance import Stock, direction, happens, one_of, spread, xy
 
-_LEAST_GAP = 3e-3  # of a radius. The manual says that the multipoles may not converge at 1e-3
+_LEAST_GAP = 3e-2  # of a radius, between metals. `narrow_gaps` goes nearer
 _ROUNDING = 1e-12
 
 
@@ -37,7 +37,7 @@ def surroundings(stock: Stock, circles: list[Circle], gap: float) -> list[Shape]
     """The conductor `ground` as a tube or a plane, `gap` from the nearest circle; or else nothing."""
     bore = max(abs(center) + radius for center, radius in circles) + gap
     floor = min(center.imag - radius for center, radius in circles) - gap
-    tube = make.ring(bore, bore * spread(stock.random, 1e-3, 0.3), stock.metal(), "ground")
+    tube = make.ring(bore, bore * spread(stock.random, stock.thinnest, 0.3), stock.metal(), "ground")
     return one_of(stock.random, [], [tube], [tube], [make.below(floor, stock.metal(), "ground")])
 
 
@@ -53,20 +53,22 @@ def wire(stock: Stock, circle: Circle, name: str, is_bare: bool) -> list[Shape]:
     random, center, radius, shapes = stock.random, xy(circle.center), circle.radius, []
     for layer in range(0 if is_bare else random.integers(1, 4)):
         shapes.append(make.disc(radius, stock.insulator(), center=center))
-        radius *= 1 - spread(random, 1e-4 if layer else 10 * _LEAST_GAP, 0.7)
+        radius *= 1 - spread(random, stock.thinnest if layer else _LEAST_GAP, 0.7)
     if happens(random, 0.15):
-        wall = radius * spread(random, 1e-3, 0.5)
+        wall = radius * spread(random, stock.thinnest, 0.5)
         return [*shapes, make.ring(radius - wall, wall, stock.metal(), name, center)]
     shapes.append(make.disc(radius, stock.metal(), name, center))
     if stock.frequency and happens(random, 0.15):
-        shapes.append(make.disc(radius * (1 - spread(random, 1e-3, 0.5)), stock.metal(), name, center))
+        shapes.append(
+            make.disc(radius * (1 - spread(random, stock.thinnest, 0.5)), stock.metal(), name, center)
+        )
     return shapes
 
 
 def cable(stock: Stock, count: int) -> fs.Section:
     """`count` wires in a tube, over a plane or in open space, where one more is the ground."""
     random, is_bare = stock.random, happens(stock.random, 0.3)
-    gaps, touching = ((10 * _LEAST_GAP, 3), 0.0) if is_bare else ((1e-6, 1), 0.6)
+    gaps, touching = ((_LEAST_GAP, 3), 0.0) if is_bare else ((stock.thinnest, 1), 0.6)
     circles = packed(random, count + 1, gaps, touching)
     gap = 0.0 if happens(random, touching) else spread(random, *gaps)
     shapes = surroundings(stock, circles[:count], gap)
