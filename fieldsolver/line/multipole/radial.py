@@ -18,6 +18,8 @@ _SPARE_ORDERS = 30  # over which the recurrence forgets a start that was only as
 _UNDERFLOW = 1e-250
 _SERIES_UP_TO = 2.0  # |k r|
 _SERIES_TERMS = 14  # the next is 1 / 14!^2
+_THIN_WALL = 0.05  # ln(outer / inner); the series about the axis cancel as its inverse square
+_WALL_TERMS = 22  # for |k| wall up to 1, the next is below rounding
 
 
 class Radial(NamedTuple):
@@ -78,9 +80,10 @@ def core_impedance(k_squared: np.ndarray, radius: float) -> np.ndarray:
 def tube_impedances(k_squared: np.ndarray, inner: float, outer: float) -> LoopImpedances:
     """At low frequencies the inductance is a tiny part beside the resistance. Power series in k^2 keep
     the two apart, in the real and the imaginary part; Bessel functions of k would round it away."""
-    is_small = np.abs(k_squared) * outer**2 <= _SERIES_UP_TO**2
-    small = np.where(is_small, k_squared, outer**-2)
-    (f1, df1, g1, dg1), (f2, df2, g2, dg2) = (_series(small, radius, inner) for radius in (inner, outer))
+    is_thin = np.log(outer / inner) < _THIN_WALL
+    is_small = np.abs(k_squared) <= ((outer - inner) ** -2 if is_thin else (_SERIES_UP_TO / outer) ** 2)
+    small, series = np.where(is_small, k_squared, outer**-2), _wall_series if is_thin else _series
+    (f1, df1, g1, dg1), (f2, df2, g2, dg2) = (series(small, radius, inner) for radius in (inner, outer))
     by_series = np.array([f1 * dg2 - g1 * df2, np.ones_like(f1), f2 * dg1 - g2 * df1]) / (
         df2 * dg1 - df1 * dg2
     )
@@ -106,3 +109,22 @@ def _series(k_squared: np.ndarray, radius: float, origin: float) -> tuple[np.nda
     harmonic, log = np.cumsum(1 / m), np.log(radius / origin)
     value, flux = 1 + terms.sum(axis=-1), terms @ (2 * m)
     return value, flux, value * log - terms @ harmonic, flux * log + value - terms @ (2 * m * harmonic)
+
+
+def _wall_series(k_squared: np.ndarray, radius: float, origin: float) -> tuple[np.ndarray, ...]:
+    """The same for the solutions that start as 1 and as s = ln(r / origin), by Taylor's series in s.
+
+    w'' = (k origin)^2 exp(2 s) w gives each term from those before it.
+    """
+    one, s = np.ones_like(k_squared), np.log1p((radius - origin) / origin)
+    if s == 0:
+        return one, 0 * one, 0 * one, one
+    n = np.arange(_WALL_TERMS)
+    of_exponential = np.cumprod(np.r_[1, 2 * s / n[1:]])
+    terms = np.zeros((2, *k_squared.shape, _WALL_TERMS), dtype=k_squared.dtype)
+    terms[0, ..., 0], terms[1, ..., 1] = 1, s
+    growth = k_squared * (origin * s) ** 2
+    for m in n[:-2]:
+        terms[..., m + 2] = growth * (terms[..., : m + 1] @ of_exponential[m::-1]) / ((m + 1) * (m + 2))
+    (f, g), (df, dg) = terms.sum(axis=-1), terms @ n / s
+    return f, df, g, dg
