@@ -45,7 +45,8 @@ def narrow_gaps(random: Generator) -> Iterator[Check]:
             bore = other + gap
             ground = make.ring(bore, bore / 10, PERFECT, "ground", xy((other - 1) * towards))
             excess = gap * (2 * other - 2 + gap) / (2 * bore)
-    method = one_of(random, "mesh", "auto", "multipole" if gap > 1e-2 else "mesh")
+    suits_multipoles = gap > 1e-2 and other < 100  # by the manual
+    method = one_of(random, "mesh", "auto", "multipole" if suits_multipoles else "mesh")
     job = Job(stock.section([ground, wire], ground="ground"), spread(random, 1e-9, 1e-2), method=method)
     return _in_vacuum(job, np.pi * EPS0 / np.arcsinh(np.sqrt(excess / 2)), 1e-12 + _ROUNDING * other / gap)
 

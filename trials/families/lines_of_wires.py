@@ -5,13 +5,20 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
 from numpy.random import Generator
 
+import fieldsolver as fs
 from fieldsolver.validation.checks import Check
 from trials.family import family
-from trials.lines.chance import lossy_stock, one_of, spread, static_stock
+from trials.lines.chance import Stock, lossy_stock, one_of, spread, static_stock
 from trials.lines.checks import Job, against_other_method, against_twin
 from trials.lines.wires import cable
+
+
+def _sweep(stock: Stock, section: fs.Section) -> np.ndarray:
+    """The multipoles leave 0 Hz over a plane to the mesh."""
+    return stock.sweep(has_dc=not any(patch.bounds for patch in section.layout().patches))
 
 
 @family("line", "other method", sections=100)
@@ -29,7 +36,7 @@ def lossy_wires_both_ways(random: Generator) -> Iterator[Check]:
     tol = spread(random, 1e-4, 1e-2)
     stock = lossy_stock(random, roughness=0.1, ohmic_to=tol)
     section = cable(stock, int(random.integers(1, 3)))
-    return against_other_method(Job(section, tol, stock.sweep(has_dc=False)))
+    return against_other_method(Job(section, tol, _sweep(stock, section)))
 
 
 @family("line", "twin", sections=850)
@@ -46,7 +53,7 @@ def lossy_wires_by_multipoles(random: Generator) -> Iterator[Check]:
     tol = spread(random, 1e-6, 1e-2)
     stock = lossy_stock(random, roughness=0.2, ohmic_to=tol)
     section = cable(stock, int(random.integers(1, 4)))
-    job = Job(section, tol, stock.sweep(has_dc=False), "multipole")
+    job = Job(section, tol, _sweep(stock, section), "multipole")
     return against_twin(random, job, stock.size)
 
 

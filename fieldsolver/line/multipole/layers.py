@@ -227,11 +227,11 @@ def own_potential_coefficients(stack: Stack, physics: Physics) -> np.ndarray:
         if not layer.is_metal:
             matrix[:, :within, :within] += inverse * np.log(layer.outer / layer.inner)
             continue
-        k_squared = physics.wavenumber_squared(layer.medium)[..., None]
+        conduction = physics.conduction(layer.medium)[..., None]
         if not layer.inner:
-            matrix[:, :within, :within] += inverse * core_impedance(k_squared, layer.outer)
+            matrix[:, :within, :within] += core_impedance(inverse, conduction, layer.outer)
             continue
-        inner, transfer, outer = (inverse * z for z in tube_impedances(k_squared, layer.inner, layer.outer))
+        inner, transfer, outer = tube_impedances(inverse, conduction, layer.inner, layer.outer)
         matrix[:, :before, :before] += inner - 2 * transfer + outer
         matrix[:, :before, before:within] += outer - transfer
         matrix[:, before:within, :before] += outer - transfer

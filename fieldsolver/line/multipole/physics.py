@@ -55,9 +55,12 @@ class Physics:
 
     def wavenumber_squared(self, metal: Medium) -> np.ndarray:
         """k^2 of metal that is not perfect, as a column."""
+        return metal.permeability * self.conduction(metal)
+
+    def conduction(self, metal: Medium) -> np.ndarray:
+        """c k^2, as a column."""
         assert self.frequencies is not None
-        conduction = 2j * np.pi * self.frequencies[:, None] * MU0 * metal.sigma
-        return metal.permeability * (conduction + london_term(metal))
+        return 2j * np.pi * self.frequencies[:, None] * MU0 * metal.sigma + london_term(metal)
 
 
 class Electric(Physics):

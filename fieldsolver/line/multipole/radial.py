@@ -17,9 +17,8 @@ LARGEST_ARGUMENT = 1e8  # |k r|; SciPy's Bessel functions end at 1e9
 _SPARE_ORDERS = 30  # over which the recurrence forgets a start that was only asymptotic
 _UNDERFLOW = 1e-250
 _SERIES_UP_TO = 2.0  # |k r|
-_SERIES_TERMS = 14  # the next is 1 / 14!^2
+_SERIES_TERMS = 16  # of a product of two Bessel functions, the next is about 4^16 / 16!^2
 _THIN_WALL = 0.05  # ln(outer / inner); the series about the axis cancel as its inverse square
-_WALL_TERMS = 22  # for |k| wall up to 1, the next is below rounding
 
 
 class Radial(NamedTuple):
@@ -30,7 +29,7 @@ class Radial(NamedTuple):
 
 
 class LoopImpedances(NamedTuple):
-    """Of a tube, over j omega and times c. With currents Q1 and Q2 within its two surfaces,
+    """Of a tube, over j omega. With currents Q1 and Q2 within its two surfaces,
     w(r1) = transfer Q2 - inner Q1 and w(r2) = outer Q2 - transfer Q1 (Schelkunoff, 1934)."""
 
     inner: np.ndarray
@@ -69,27 +68,35 @@ def bessels(x: np.ndarray, order: int) -> tuple[Radial, Radial]:
     return solution(np.log(ive(0, x)) + x.real, of_i, 1), solution(np.log(kve(0, x)) - x, of_k, -1)
 
 
-def core_impedance(k_squared: np.ndarray, radius: float) -> np.ndarray:
-    """w(r) / Q of a solid wire, times c: I_0(x) / (x I_1(x))."""
-    is_small = np.abs(k_squared) * radius**2 <= _SERIES_UP_TO**2
-    value, flux, _, _ = _series(np.where(is_small, k_squared, radius**-2), radius, radius)
-    x = np.sqrt(k_squared) * radius
-    return np.where(is_small, value / flux, ive(0, x) / (x * ive(1, x)))
-
-
-def tube_impedances(k_squared: np.ndarray, inner: float, outer: float) -> LoopImpedances:
-    """At low frequencies the inductance is a tiny part beside the resistance. Power series in k^2 keep
-    the two apart, in the real and the imaginary part; Bessel functions of k would round it away."""
-    is_thin = np.log(outer / inner) < _THIN_WALL
-    is_small = np.abs(k_squared) <= ((outer - inner) ** -2 if is_thin else (_SERIES_UP_TO / outer) ** 2)
-    small, series = np.where(is_small, k_squared, outer**-2), _wall_series if is_thin else _series
-    (f1, df1, g1, dg1), (f2, df2, g2, dg2) = (series(small, radius, inner) for radius in (inner, outer))
-    by_series = np.array([f1 * dg2 - g1 * df2, np.ones_like(f1), f2 * dg1 - g2 * df1]) / (
-        df2 * dg1 - df1 * dg2
+def core_impedance(permeability: np.ndarray, conduction: np.ndarray, radius: float) -> np.ndarray:
+    """w(r) / Q of a solid wire: mu I_0(x) / (x I_1(x)), where k^2 = permeability conduction."""
+    x = np.sqrt(permeability * conduction) * radius
+    is_small = np.abs(x) <= _SERIES_UP_TO
+    value, flux, _, _ = _about_axis(1.0, 1.0)
+    by_series = _quotient(
+        value, flux, permeability, np.where(is_small, conduction * radius**2, 1 / permeability)
     )
+    return np.where(is_small, by_series, permeability * ive(0, x) / (x * ive(1, x)))
 
-    x1, x2 = np.sqrt(k_squared) * inner, np.sqrt(k_squared) * outer
-    wall = np.sqrt(k_squared) * (outer - inner)
+
+def tube_impedances(
+    permeability: np.ndarray, conduction: np.ndarray, inner: float, outer: float
+) -> LoopImpedances:
+    k = np.sqrt(permeability * conduction)
+    if np.log(outer / inner) < _THIN_WALL:
+        length, (f1, df1, g1, dg1), (f2, df2, g2, dg2) = outer - inner, *_across_wall(inner, outer)
+    else:
+        length = outer / _SERIES_UP_TO
+        (f1, df1, g1, dg1), (f2, df2, g2, dg2) = (
+            _about_axis(r / length, inner / length) for r in (inner, outer)
+        )
+    is_small = np.abs(k) * length <= 1
+    small = np.where(is_small, conduction * length**2, 1 / permeability)
+    below = _determinant(df2, df1, dg2, dg1)
+    above = _determinant(f1, g1, df2, dg2), _determinant(f1, g1, df1, dg1), _determinant(f2, g2, df1, dg1)
+    by_series = np.array([_quotient(each, below, permeability, small) for each in above])
+
+    x1, x2, wall = k * inner, k * outer, k * (outer - inner)
     echo = np.exp(-wall - wall.real)  # undoes the scaling of ive(x1) kve(x2) against ive(x2) kve(x1)
     scaling = np.exp(x1 - x2.real)  # of ive(x2) kve(x1)
     by_bessels = np.array(
@@ -99,32 +106,46 @@ def tube_impedances(k_squared: np.ndarray, inner: float, outer: float) -> LoopIm
             (ive(0, x2) * kve(1, x1) + echo * ive(1, x1) * kve(0, x2)) / x2,
         ]
     ) / (ive(1, x2) * kve(1, x1) - echo * ive(1, x1) * kve(1, x2))
-    return LoopImpedances(*np.where(is_small, by_series, by_bessels))
+    return LoopImpedances(*np.where(is_small, by_series, permeability * by_bessels))
 
 
-def _series(k_squared: np.ndarray, radius: float, origin: float) -> tuple[np.ndarray, ...]:
-    """f, r f', g and r g' for f = I_0(k r), and the second solution g that starts as ln(r / origin)."""
-    m = np.arange(1, _SERIES_TERMS)
-    terms = np.cumprod(k_squared[..., None] * radius**2 / (4 * m**2), axis=-1)
-    harmonic, log = np.cumsum(1 / m), np.log(radius / origin)
-    value, flux = 1 + terms.sum(axis=-1), terms @ (2 * m)
-    return value, flux, value * log - terms @ harmonic, flux * log + value - terms @ (2 * m * harmonic)
+# At low frequencies the inductance is a tiny part beside the resistance, and Bessel functions would round it
+# away. There two solutions f and g, with r f' and r g', are arrays of the coefficients of powers of k^2.
 
 
-def _wall_series(k_squared: np.ndarray, radius: float, origin: float) -> tuple[np.ndarray, ...]:
-    """The same for the solutions that start as 1 and as s = ln(r / origin), by Taylor's series in s.
+def _quotient(
+    above: np.ndarray, below: np.ndarray, permeability: np.ndarray, conduction: np.ndarray
+) -> np.ndarray:
+    """mu above / below, whose pole at k = 0 is the DC resistance. That is kept clear of a complex mu."""
+    below, residue = below[1:], above[0] / below[1]
+    rest = above[1:-1] - residue * below[1:]
+    powers = (permeability * conduction)[..., None] ** np.arange(len(below))
+    return residue / conduction + permeability * (powers[..., :-1] @ rest) / (powers @ below)
 
-    w'' = (k origin)^2 exp(2 s) w gives each term from those before it.
+
+def _determinant(a: np.ndarray, b: np.ndarray, c: np.ndarray, d: np.ndarray) -> np.ndarray:
+    return (np.convolve(a, d) - np.convolve(b, c))[:_SERIES_TERMS]
+
+
+def _about_axis(radius: float, origin: float) -> np.ndarray:
+    """f = I_0(k r), and g starts as ln(r / origin)."""
+    m = np.arange(_SERIES_TERMS)
+    f = np.cumprod(np.r_[1, (radius / (2 * m[1:])) ** 2])
+    g = f * (np.log(radius / origin) - np.cumsum(np.r_[0, 1 / m[1:]]))
+    return np.array([f, 2 * m * f, g, 2 * m * g + f])
+
+
+def _across_wall(inner: float, outer: float) -> np.ndarray:
+    """At both surfaces, in powers of (k wall)^2. f starts as 1, and g as s = ln(r / inner).
+
+    w'' = (k inner)^2 exp(2 s) w gives each term of Taylor's series in s from those before it.
     """
-    one, s = np.ones_like(k_squared), np.log1p((radius - origin) / origin)
-    if s == 0:
-        return one, 0 * one, 0 * one, one
-    n = np.arange(_WALL_TERMS)
-    of_exponential = np.cumprod(np.r_[1, 2 * s / n[1:]])
-    terms = np.zeros((2, *k_squared.shape, _WALL_TERMS), dtype=k_squared.dtype)
-    terms[0, ..., 0], terms[1, ..., 1] = 1, s
-    growth = k_squared * (origin * s) ** 2
+    wall, n = outer / inner - 1, np.arange(2 * _SERIES_TERMS)
+    s = np.log1p(wall)
+    of_exponential = (s / wall) ** 2 * np.cumprod(np.r_[1, 2 * s / n[1:]])
+    terms = np.zeros((2, _SERIES_TERMS, len(n)))  # f or g, power of k^2, power of s
+    terms[0, 0, 0], terms[1, 0, 1] = 1, s
     for m in n[:-2]:
-        terms[..., m + 2] = growth * (terms[..., : m + 1] @ of_exponential[m::-1]) / ((m + 1) * (m + 2))
+        terms[:, 1:, m + 2] = terms[:, :-1, : m + 1] @ of_exponential[m::-1] / ((m + 1) * (m + 2))
     (f, g), (df, dg) = terms.sum(axis=-1), terms @ n / s
-    return f, df, g, dg
+    return np.array([np.outer([1, 0, 0, 1], n[:_SERIES_TERMS] == 0), [f, df, g, dg]])
