@@ -6,9 +6,11 @@ import argparse
 import faulthandler
 import os
 import resource
+import signal
 import sys
 import tempfile
 from collections import Counter
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
@@ -49,6 +51,7 @@ def main() -> int:
 
 def _set_limits() -> None:
     faulthandler.enable()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # as Ctrl-C
     threadpool_limits(1)
     os.environ["PYTHONWARNINGS"] = "error::RuntimeWarning"  # for the process that reads STEP
     if sys.platform == "linux":
@@ -63,11 +66,11 @@ def _run_one(reader: Reader, seed: int, number: int, kept: Path) -> bool:
 
 
 def _run(reader: Reader, seed: int, minutes: float, kept: Path) -> int:
-    """Returns the number of faults."""
+    """Returns the number of faults. Ctrl-C ends this reader's run early, with its counts."""
     verdicts: Counter[str] = Counter()
     kinds: Counter[str] = Counter()
     start = cpu_seconds()
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory() as scratch, suppress(KeyboardInterrupt):
         for number in count():
             if number % _CLOCK_EVERY == 0 and cpu_seconds() - start >= 60 * minutes:
                 break

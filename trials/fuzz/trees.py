@@ -43,8 +43,11 @@ def mutate(random: Random, tree: dict, donor: dict) -> None:
     """One fault. `donor` is another sound tree, from which keys and values are taken."""
     if not (own := list(slots(tree))):
         return
+    if random.random() < 0.6:
+        _mutate_number(random, tree)
+        return
     owner, key = random.choice(own)
-    match random.randrange(12):
+    match random.randrange(8):
         case 0:
             del owner[key]
         case 1:
@@ -60,16 +63,29 @@ def mutate(random: Random, tree: dict, donor: dict) -> None:
             for _ in range(random.choice(_DEPTHS)):
                 owner[key] = [owner[key]]
         case _:
-            leaves = [(table, name) for table, name in own if _is_numeric(table[name])]
-            owner, key = random.choice(leaves) if leaves and random.random() < 0.7 else (owner, key)
-            parameters = tree.get("parameters")
-            owner[key] = _changed(
-                random, owner[key], list(parameters) if isinstance(parameters, dict) else []
-            )
+            owner[key] = _changed(random, owner[key], _parameters(tree))
+
+
+def _mutate_number(random: Random, tree: dict) -> None:
+    """A fault that the file model lets through, and that so reaches the shapes and the materials."""
+    if not (leaves := [(owner, key) for owner, key in slots(tree) if _is_numeric(owner[key])]):
+        return
+    owner, key = random.choice(leaves)
+    if isinstance(owner[key], str) or random.random() < 0.2:
+        owner[key] = _changed(random, owner[key], _parameters(tree))
+    else:  # another's value makes things touch
+        other, other_key = random.choice(leaves)
+        owner[key] = (
+            other[other_key] if random.random() < 0.2 else mutations.number(random, float(owner[key]))
+        )
+
+
+def _parameters(tree: dict) -> list[str]:
+    return list(tree["parameters"]) if isinstance(tree.get("parameters"), dict) else []
 
 
 def _is_numeric(value: Any) -> bool:
-    return isinstance(value, int | float) or (isinstance(value, str) and bool(re.search("[0-9]", value)))
+    return isinstance(value, int | float) or (isinstance(value, str) and bool(re.search(r"\b[0-9]", value)))
 
 
 def _graft(random: Random, own: list[Slot], donor: dict) -> None:
