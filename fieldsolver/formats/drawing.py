@@ -10,6 +10,8 @@ from functools import lru_cache
 from importlib import import_module
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from fieldsolver.errors import InputError
 from fieldsolver.geometry.curves import Curve
 
@@ -61,4 +63,8 @@ class Drawing:
 def read_drawing(content: bytes, suffix: str) -> Drawing:
     if suffix.lower() not in READERS:
         raise InputError(f"its format is not known by its suffix. Give a drawing as {', '.join(READERS)}.")
-    return import_module(READERS[suffix.lower()]).read(content)
+    reader = import_module(READERS[suffix.lower()])
+    with np.errstate(
+        divide="raise", over="raise", invalid="raise"
+    ):  # each takes an ArithmeticError as damage
+        return reader.read(content)

@@ -11,7 +11,7 @@ from fieldsolver.formats import region_notes
 from fieldsolver.formats.drawing import Layer
 from fieldsolver.geometry.arrangement import SMALLEST_FEATURE, CurveTooSmall, TooManyCrossings
 from fieldsolver.geometry.curves import Curve
-from fieldsolver.geometry.faces import MOST_MEETINGS
+from fieldsolver.geometry.faces import MOST_MEETINGS, UnclearCrossings
 from fieldsolver.geometry.leaning import leaning, rests_on
 from fieldsolver.geometry.measures import ends, size_of
 from fieldsolver.geometry.solids import Figure
@@ -38,10 +38,14 @@ class LayerTraces:
                 traces += self._layer_traces(layer)
         self.traces = self._welded(traces)
         if loose and len({trace.layer for trace in self.traces}) > 1:
-            with suppress(CurveTooSmall, TooManyCrossings):  # each layer may still be sound by itself
+            with suppress(CurveTooSmall, TooManyCrossings, UnclearCrossings):  # each layer may be sound alone
                 self._close_against_others()
 
     def _layer_traces(self, layer: Layer) -> list[Trace]:
+        # Piled copies count once, and to weld each to all the others would take long.
+        layer = replace(
+            layer, paths=tuple(dict.fromkeys(layer.paths)), fills=tuple(dict.fromkeys(layer.fills))
+        )
         rims = [[curve for path in fill.rim for curve in path] for fill in layer.fills]
         curves = _curves(layer)
         size = size_of(curves) if curves else 0.0
@@ -101,6 +105,11 @@ def refusing_tangles() -> Iterator[None]:
         raise InputError(
             f"it has a curve under {SMALLEST_FEATURE:g} of the whole in size. "
             "Delete what lies far from the section."
+        ) from None
+    except UnclearCrossings:
+        raise InputError(
+            "some of its curves are so flat, or run so close together, that their crossings cannot be told. "
+            "Delete slivers and squashed shapes."
         ) from None
     except TooManyCrossings:
         raise InputError(

@@ -26,6 +26,9 @@ _EXTERNAL = re.compile(
     r"DOCUMENT_FILE|EXTERNAL_IDENTIFICATION_ASSIGNMENT|WITH_ASSOCIATED_DOCUMENTS|_DOCUMENT_REFERENCE"
     r"|(?:DCMFL|AEIA|PDWAD|APDCRF)[(/]|;REFERENCE;"
 )
+_NO_NUMBER = re.compile(
+    r"[(,]([-+]?(?:NAN|INF|INFINITY|[0-9.]++E\+?0*[1-9][0-9]{2,}))[,)]"
+)  # or beyond 1e100
 _LENGTH_UNITS = {
     r"CONVERSION_BASED_UNIT\('INCH": Unit("in", 0.0254),
     r"CONVERSION_BASED_UNIT\('(FOOT|FEET)": Unit("ft", 0.3048),
@@ -43,6 +46,7 @@ def read(content: bytes) -> Drawing:
     text = _checked_text(content)
     packed, bare = _packed(text), _packed(_TOKENS.sub("", text))
     _check_references(bare)
+    _check_numbers(bare)
     # The unit only sets the numbers in which the drawing is given. Its true size is OpenCASCADE's.
     unit = next((unit for pattern, unit in _LENGTH_UNITS.items() if re.search(pattern, packed)), None)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
@@ -65,6 +69,12 @@ def _check_references(bare: str) -> None:
         raise InputError(f"it is damaged: entity #{min(missing)[:20]} is used but not defined. {_AGAIN}")
     if twice := [number for number, count in defined.items() if count > 1]:
         raise InputError(f"it is damaged: entity #{twice[0][:20]} is defined twice. {_AGAIN}")
+
+
+def _check_numbers(bare: str) -> None:
+    """OpenCASCADE takes a word such as NAN for a number, and may then never end."""
+    if found := _NO_NUMBER.search(bare):
+        raise InputError(f"it is damaged: {found[1][:20]} stands where a number is due. {_AGAIN}")
 
 
 def _left_out(bare: str, layers: tuple[Layer, ...]) -> list[str]:

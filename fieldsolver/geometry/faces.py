@@ -32,8 +32,12 @@ _ROUNDING = 1e-12  # relative: two lines or arcs that differ by less continue ea
 _ON_ITS_VERTEX = 1e-13  # of the size of the whole: a piece that ends further from its vertex is stretched
 
 
+class UnclearCrossings(ValueError):
+    """A crossing was missed, or is lost in rounding, so the pieces do not part the plane into faces."""
+
+
 class Faces:
-    """May raise what `arrange` raises. Lengths are those of the curves given."""
+    """May raise UnclearCrossings, and what `arrange` raises. Lengths are those of the curves given."""
 
     def __init__(self, curves: Sequence[Curve]) -> None:
         box = union(boxes_of(curves))
@@ -51,6 +55,8 @@ class Faces:
             self._curves += [part, part.reversed()]
         self._next = self._successors()
         face, self.areas = self._faces()
+        if self.areas[OUTSIDE + 1 :].min(initial=0) < -_ROUNDING * self.size**2:
+            raise UnclearCrossings
         self.sides = face.reshape(-1, 2)  # the faces to the left and to the right of each piece
         self._edges_of: list[list[int]] = [[] for _ in self.areas]
         for edge, number in enumerate(face.tolist()):

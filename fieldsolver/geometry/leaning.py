@@ -16,7 +16,7 @@ from fieldsolver.geometry.faces import OUTSIDE
 from fieldsolver.geometry.gaps import GAP, SAME_POINT, joints
 from fieldsolver.geometry.measures import clearance, ends, size_of
 from fieldsolver.geometry.solids import Figure
-from fieldsolver.geometry.traces import Trace
+from fieldsolver.geometry.traces import Trace, without_dots
 
 _HALF = 0.95  # of the area that is left: lines that cut off more only halve it, and enclose neither side
 
@@ -36,7 +36,8 @@ def rests_on(loose: Sequence[Trace], curves: Sequence[Curve]) -> bool:
         own = np.array([ends(curve) for curve in trace.curves])[np.bincount(joint.ravel())[joint] == 1]
         tips += own.tolist()
         gaps += [GAP * size] * len(own)
-    return bool(tips) and bool((clearance((tuple(curves),), np.array(tips)) <= gaps).any())
+    lines = tuple(without_dots(curves, size_of(curves))) if tips and curves else ()
+    return bool(lines) and bool((clearance((lines,), np.array(tips)) <= gaps).any())
 
 
 def leaning(figure: Figure, layer: str) -> Leaning:

@@ -28,7 +28,7 @@ _SPECK = 2e-4  # of its neighbours' area: two circles that overlap by 1/400 of t
 
 
 class Figure:
-    """Traces and the faces between them. May raise what `arrange` raises."""
+    """Traces and the faces between them. May raise what `Faces` raises."""
 
     def __init__(self, traces: Sequence[Trace]) -> None:
         self.traces = traces

@@ -33,11 +33,13 @@ class Trace:
 
 def cleaned(curves: Sequence[Curve], size: float) -> tuple[list[Curve], float]:
     """Without dots and with gaps closed, and the widest of those. `size` is that of the whole layer."""
-    if not curves or size < _LEAST_SIZE:
-        return [], 0.0
-    reach = SAME_POINT * size
-    kept = [curve for curve in curves if size_of([curve]) > reach]
-    return close_gaps(kept, reach) if kept else ([], 0.0)
+    kept = without_dots(curves, size)
+    return close_gaps(kept, SAME_POINT * size) if kept else ([], 0.0)
+
+
+def without_dots(curves: Sequence[Curve], size: float) -> list[Curve]:
+    """A dot has no direction. `size` is that of the whole layer."""
+    return [curve for curve in curves if size_of([curve]) > SAME_POINT * size] if size >= _LEAST_SIZE else []
 
 
 def line_traces(paths: Sequence[Sequence[Curve]], size: float, layer: str) -> tuple[list[Trace], float]:
