@@ -148,9 +148,9 @@ def _unfolded_mesh(
         mesh, folded = blended(draft)
         if not folded.any():
             return draft, mesh
-        if not _borders_conductor(mesh, folded) and (lifted_draft := lifted(draft, folded)):
-            lifted_mesh, still_folded = blended(lifted_draft)
-            if not still_folded.any():
+        if lifted_draft := lifted(draft, folded & ~_borders_conductor(mesh, draft)):
+            lifted_mesh, folded = blended(lifted_draft)
+            if not folded.any():
                 return lifted_draft, lifted_mesh
         marked = np.zeros(len(chords), dtype=bool)
         marked[draft.edge_numbers[folded][mesh.macros.is_curved[folded]]] = True
@@ -259,10 +259,9 @@ def _is_ear(draft: StraightMesh, triangles: np.ndarray) -> np.ndarray:
     return membership(len(triangles), row[np.abs(np.angle(arms[:, 0] / arms[:, 1])) > _EAR_ANGLE])
 
 
-def _borders_conductor(mesh: Mesh, elements: np.ndarray) -> bool:
-    """The field peaks there, and a shorter chord serves it better than a moved point."""
-    is_conductor = mesh.per_region([region.conductor is not None for region in mesh.regions])
-    return mesh.share_an_edge(elements, is_conductor)
+def _borders_conductor(mesh: Mesh, draft: StraightMesh) -> np.ndarray:
+    """For each element. The field peaks there, and a shorter chord serves it better than a moved point."""
+    return np.append(mesh.is_metal, False)[draft.neighbours()].any(axis=1) | mesh.is_metal
 
 
 def _folded(mesh: Mesh, cusps: np.ndarray) -> np.ndarray:

@@ -28,6 +28,7 @@ _DISC = 1.15  # in spacings: the radius within which a chosen point allows no ot
 # A point nearer to an outline than these would make a sliver.
 _CHORD_CLEARANCE = 0.5  # in lengths of the chord
 _END_CLEARANCE = 0.7  # in spacings
+_REACH = 2.5  # in a cell's half sides: to its corners, and further, since a shorter chord may rule there
 
 _MOST_CELLS = 4_000_000  # in one level of the quadtree: bounds the memory
 _SAMPLES = (np.arange(4) + 0.5) / 4  # the fractions along a chord that stand for it in a search
@@ -79,14 +80,17 @@ def _quadtree_candidates(
         cells = cells[_is_within(cells, frame, margin=half)]
         if len(cells) > _MOST_CELLS:
             raise SolveError("the section needs too many triangles. Simplify it.")
-        spacing, to_end = outlines.spacing(cells)
         to_chord, chord_length, region = outlines.nearest_chord(cells)
-        spacing = np.minimum(spacing, _LIMITED_SPACING * longest[region])
         is_wanted = needed[region] & (region != NONE)
-        is_wholly_unwanted = ~is_wanted & (to_chord > 2 * half + chord_length)
-        is_leaf = (half < _LEAF * spacing) | is_wholly_unwanted
-        is_clear = (to_chord > _CHORD_CLEARANCE * chord_length) & (to_end > _END_CLEARANCE * spacing)
-        keep = is_leaf & is_wanted & is_clear & _is_within(cells, frame, margin=0)
+        # Most cells lie on an outline or in metal, and no part of them can be clear.
+        to_clear = _CHORD_CLEARANCE * chord_length - np.where(is_wanted, to_chord, -to_chord)
+        rows = (to_clear < _REACH * half).nonzero()[0]
+        cells, to_clear = cells[rows], to_clear[rows]
+        spacing, to_end = outlines.spacing(cells)
+        spacing = np.minimum(spacing, _LIMITED_SPACING * longest[region[rows]])
+        is_leaf = half < _LEAF * spacing
+        is_clear = (to_clear < 0) & (to_end > _END_CLEARANCE * spacing)
+        keep = is_leaf & is_clear & _is_within(cells, frame, margin=0)
         candidates.append(cells[keep])
         spacings.append(spacing[keep])
         cells = cells[~is_leaf]

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from fieldsolver.errors import SolveError
-from fieldsolver.geometry.graphs import connected_labels
+from fieldsolver.geometry.graphs import connected_labels, membership
 from fieldsolver.geometry.plane import cross, twice_area
 from fieldsolver.mesh.chords import Chords
 from fieldsolver.mesh.reference_triangle import EDGES
@@ -25,20 +25,26 @@ _AREA_ROUNDING = 1e-12  # relative
 def lifted(draft: StraightMesh, is_folded: np.ndarray) -> StraightMesh | None:
     """With the apex of each folded triangle moved off its curved base, towards that of an equilateral one.
 
-    It is None if an apex is not free to move, as it ends a chord, or if another triangle would collapse.
+    An apex stays if it ends a chord, or if a triangle at it would collapse. It is None if all stay.
     """
     corners = draft.triangles[is_folded]
-    is_free = ~np.isin(corners, draft.edges)
-    if not (np.count_nonzero(is_free, axis=1) == 1).all():
-        return None
+    is_free = ~membership(len(draft.points), draft.edges)[corners]
+    has_apex = np.count_nonzero(is_free, axis=1) == 1
+    corners, is_free = corners[has_apex], is_free[has_apex]
     apex = corners[is_free]
     start, end = draft.points[corners[~is_free].reshape(-1, 2).T]
     side = np.sign(cross(end - start, draft.points[apex] - start))
     equilateral = start + (end - start) * np.exp(1j * side * np.pi / 3)
-    points = draft.points.copy()
-    np.add.at(points, apex, _LIFT * (equilateral - points[apex]))
-    area_kept = twice_area(points[draft.triangles]) / twice_area(draft.points[draft.triangles])
-    return replace(draft, points=points) if area_kept.min() > _LEAST_AREA_KEPT else None
+    moves = np.zeros_like(draft.points)
+    np.add.at(moves, apex, _LIFT * (equilateral - draft.points[apex]))
+    area = twice_area(draft.points[draft.triangles])
+    while moves.any():
+        points = draft.points + moves
+        collapses = twice_area(points[draft.triangles]) / area <= _LEAST_AREA_KEPT
+        if not collapses.any():
+            return replace(draft, points=points)
+        moves[draft.triangles[collapses]] = 0
+    return None
 
 
 def retriangulated(
