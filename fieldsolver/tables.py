@@ -104,6 +104,11 @@ def engineering(value: float, unit: str, digits: int = 6) -> str:
     return f"{number:.{max(digits, 4)}g} {prefix}{unit}"  # 710, and not 7.1e+02
 
 
+def with_micro_sign(text: str) -> str:
+    """For pictures: "um" or "3 uH" with a Greek letter. Tables stay plain, for any terminal."""
+    return " ".join(f"µ{word[1:]}" if word.startswith("u") else word for word in text.split(" "))
+
+
 @dataclass(frozen=True)
 class Column:
     """Values with absolute errors, under one prefix."""

@@ -2,5 +2,5 @@
 
 Which field:   subjects, selection
 Which part:    frame, framing
-Its values:    sampled, on tiles
+Its values:    sampled, on tiles; raster, which makes an image of them
 """

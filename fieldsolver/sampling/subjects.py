@@ -18,7 +18,10 @@ from fieldsolver.modes.mode import Mode
 from fieldsolver.modes.result import ModesResult
 from fieldsolver.notation.units import parse_quantity
 from fieldsolver.sampling.selection import Selection
-from fieldsolver.tables import DB_PER_NEPER, engineering, per_length, rounded
+from fieldsolver.tables import DB_PER_NEPER, engineering, per_length, rounded, with_micro_sign
+
+LIGHT = 1e13  # Hz: above it a wave is known by its wavelength
+_SAME_FREQUENCY = 1e-4  # relative, so that five digits pick one of a sweep
 
 FieldResult: TypeAlias = LineResult | ModesResult
 
@@ -46,7 +49,7 @@ class Subject:
         """ "at 10 GHz", or the wavelength of light."""
         if self.frequency is None:
             return "static"
-        if self.is_mode and self.frequency > 1e13:
+        if self.is_mode and self.frequency > LIGHT:
             return f"at {C0 / self.frequency * 1e9:.6g} nm"
         return f"at {engineering(self.frequency, 'Hz')}"
 
@@ -71,7 +74,7 @@ def all_subjects(result: FieldResult, chosen: Selection) -> list[Subject]:
 
 
 def _figure(value: float, unit: str) -> str:
-    return engineering(value, unit, 4).replace(" u", " µ") if np.isfinite(value) else "none"
+    return with_micro_sign(engineering(value, unit, 4)) if np.isfinite(value) else "none"
 
 
 def _loss(alpha: float, length: float, per: str) -> str:
@@ -165,15 +168,12 @@ def modes_at(result: ModesResult, at: float | str | None) -> tuple[Mode, ...]:
     """The modes at the frequency or wavelength asked for, or else at the highest frequency."""
     frequencies = np.asarray(result.frequency)
     wanted = frequencies.max()
-    if at is not None:
-        is_length = isinstance(at, str) and at.strip().endswith("m")
-        wanted = (
-            C0 / max(parse_quantity(at, "length", "at"), 1e-99)
-            if is_length
-            else parse_quantity(at, "frequency", "at")
-        )
+    if isinstance(at, str) and at.strip().endswith("m"):
+        wanted = C0 / max(parse_quantity(at, "length", "at"), 1e-99)
+    elif at is not None:
+        wanted = parse_quantity(at, "frequency", "at")
     row = int(np.abs(frequencies - wanted).argmin())
-    if abs(frequencies[row] - wanted) > 1e-4 * wanted:
+    if abs(frequencies[row] - wanted) > _SAME_FREQUENCY * wanted:
         raise InputError(
             f"at: no modes were solved there. The nearest frequency is {engineering(frequencies[row], 'Hz')}."
         )

@@ -15,6 +15,10 @@ from fieldsolver.sampling.frame import Frame
 _NODES = np.array([[0, 1, 0, 0.5, 0.5, 0], [0, 0, 1, 0, 0.5, 0.5]])  # the vertices, then the edges' middles
 _FINEST = 6  # an edge has at most 2^6 steps
 _TURN = 0.12  # radians that one step of a curved edge may turn
+_ROUNDED_DOWN = 0.3  # of a level: a fifth too few steps is better than twice too many
+_SAGS_PER_PITCH = 30  # a step may stray from its curve by so small a part of the usual step's length
+_EDGES_PER_PITCH = 50  # a shorter edge is too small for its turning to show
+_COARSER_OUTSIDE = 8  # steps beyond the frame are longer by this times their distance from its centre
 
 
 @dataclass(frozen=True)
@@ -71,12 +75,7 @@ def _lattice(steps: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 def tessellate(meshes: Sequence[tuple[Mesh, bool]], unit: float, frame: Frame, detail: Detail) -> Tiles:
     """Each mesh comes with whether its field varies; if not, only its curves call for small tiles."""
     wanted = [_wanted_steps(mesh, varies, unit, frame, detail) for mesh, varies in meshes]
-    for relief in np.arange(0, _FINEST + 1, 0.25):
-        levels = [
-            np.clip(np.ceil(np.log2(steps) - 0.3 - relief), 0, _FINEST).astype(int) for _, steps in wanted
-        ]
-        if sum(((2**level + 1) * (2**level + 2) // 2).sum() for level in levels) <= detail.most_points:
-            break
+    levels = _levels([steps for _, steps in wanted], detail.most_points)
     blocks, points, count = [], [np.zeros(0, dtype=complex)], 0
     triangles, regions, metal = [np.zeros((0, 3), dtype=int)], [np.zeros(0, dtype=int)], [np.zeros(0, bool)]
     for (mesh, _), (elements, _), level in zip(meshes, wanted, levels, strict=True):
@@ -108,6 +107,16 @@ def tessellate(meshes: Sequence[tuple[Mesh, bool]], unit: float, frame: Frame, d
     )
 
 
+def _levels(wanted_steps: list[np.ndarray], most_points: int) -> list[np.ndarray]:
+    """Each element gets 2^level steps. All are coarsened alike until their points are few enough."""
+    exact = [np.log2(steps) - _ROUNDED_DOWN for steps in wanted_steps]
+    for coarsening in np.arange(0, _FINEST + 1, 0.25):
+        levels = [np.clip(np.ceil(each - coarsening), 0, _FINEST).astype(int) for each in exact]
+        if sum(((2**level + 1) * (2**level + 2) // 2).sum() for level in levels) <= most_points:
+            break
+    return levels
+
+
 def _wanted_steps(
     mesh: Mesh, varies: bool, unit: float, frame: Frame, detail: Detail
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -118,11 +127,11 @@ def _wanted_steps(
     sag = np.abs(cross(end - start, nodes[:, 3:] - start)) / length
     pitch = frame.size / detail.steps
     # An arc turns by 8 sag / length, and n steps leave sag / n^2.
-    turning = np.where(length > pitch / 50, 8 * sag / length / _TURN, 0)
-    steps = np.maximum(np.maximum(np.sqrt(30 * sag / pitch), turning).max(axis=1), 1)
+    turning = np.where(length > pitch / _EDGES_PER_PITCH, 8 * sag / length / _TURN, 0)
+    steps = np.maximum(np.maximum(np.sqrt(_SAGS_PER_PITCH * sag / pitch), turning).max(axis=1), 1)
     if varies:
         distance = np.maximum(np.abs(nodes - frame.centre).min(axis=1) / frame.size, 0.5)
-        by_size = length.max(axis=1) / pitch / np.where(frame.meets(nodes), 1, 8 * distance)
+        by_size = length.max(axis=1) / pitch / np.where(frame.meets(nodes), 1, _COARSER_OUTSIDE * distance)
         steps = np.maximum(np.maximum(steps, by_size), detail.least)
     elements = np.flatnonzero(frame.padded(detail.margin).meets(nodes, sag.max(axis=1)))
     return elements, steps[elements]
@@ -134,54 +143,3 @@ def _stitched(count: int, sides: np.ndarray, strides: np.ndarray) -> np.ndarray:
     for side, stride in zip(sides, strides.T[..., None], strict=True):
         numbers[:, side] = side[(np.arange(len(side)) + stride // 2) // stride * stride]
     return numbers
-
-
-class Raster:
-    """The tile under each pixel, found by scan lines. Row 0 is the bottom one."""
-
-    def __init__(self, tiles: Tiles, frame: Frame, longest: int) -> None:
-        self.frame, (self.width, self.height) = frame, frame.pixels(longest)
-        corners = frame.to_pixels(tiles.points, self.width, self.height)[tiles.triangles]
-        low, middle, high = np.take_along_axis(corners, corners.imag.argsort(axis=1), axis=1).T
-        tile, row = _spans(low.imag, np.where(tiles.areas > 0, high.imag, low.imag - 1), self.height)
-        low, middle, high = low[tile], middle[tile], high[tile]
-        long = _crossing(low, high, row)
-        short = np.where(row < middle.imag, _crossing(low, middle, row), _crossing(middle, high, row))
-        span, column = _spans(np.minimum(long, short), np.maximum(long, short), self.width)
-        self._tile = np.full(self.height * self.width, -1)
-        self._tile[row[span] * self.width + column] = tile[span]
-        self._pixels = np.flatnonzero(self._tile >= 0)
-        tile = self._tile[self._pixels]
-        self._corners = tiles.triangles[tile].T
-        first, second = (corners[:, k] - corners[:, 0] for k in (1, 2))
-        area = cross(first, second)
-        area[area == 0] = np.inf
-        offset = self._pixels % self.width + 1j * (self._pixels // self.width) - corners[tile, 0]
-        self._weights = cross(offset, (second / area)[tile]), cross((first / area)[tile], offset)
-
-    def sample(self, values: np.ndarray) -> np.ndarray:
-        """An image from values at the points; zero where there is no tile."""
-        a, b, c = values[self._corners]
-        image = np.zeros(self.height * self.width, dtype=values.dtype)
-        image[self._pixels] = a + self._weights[0] * (b - a) + self._weights[1] * (c - a)
-        return image.reshape(self.height, self.width)
-
-    def where(self, chosen: np.ndarray) -> np.ndarray:
-        """The pixels that lie on the chosen tiles."""
-        return np.append(chosen, False)[self._tile].reshape(self.height, self.width)
-
-    def to_points(self, pixels: np.ndarray) -> np.ndarray:
-        return self.frame.from_pixels(pixels, self.width, self.height)
-
-
-def _spans(first: np.ndarray, last: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """Every whole number under `count` in each interval, with the interval that it belongs to."""
-    start = np.ceil(np.clip(first - 1e-7, 0, count)).astype(int)
-    lengths = np.maximum(np.floor(np.clip(last + 1e-7, -1, count - 1)).astype(int) + 1 - start, 0)
-    owner = np.repeat(np.arange(len(start)), lengths)
-    return owner, np.arange(len(owner)) + (start + lengths - np.cumsum(lengths))[owner]
-
-
-def _crossing(start: np.ndarray, end: np.ndarray, row: np.ndarray) -> np.ndarray:
-    share = np.clip((row - start.imag) / np.maximum(end.imag - start.imag, 1e-12), 0, 1)
-    return start.real + share * (end.real - start.real)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import combinations_with_replacement
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -18,6 +19,12 @@ if TYPE_CHECKING:
 
 _MOST_LINKS = 40
 _WEAKEST = 1e-3  # of the largest
+_MANY_LINKS = 16  # so many get fewer digits, and more a larger sheet
+_LARGER_SHEET = 1.8
+_INSIDE_METAL = 0.75  # of an anchor's depth: a lead starts this far from it, clear of the conductor's name
+_FEWEST_POINTS = 10  # of a route: a shorter lead has no room for its capacitor
+_CAPACITOR_PLACES = np.array([0.5, 0.36, 0.64, 0.25, 0.75])  # along a lead, the best first
+_ENOUGH_ROOM = 0.09  # of the frame, round a capacitor
 _INK = "#12408f"
 
 
@@ -28,56 +35,61 @@ def capacitance_figure(result: LineResult, frame: Frame | None, per: str) -> Fig
         drawing = Drawing(layout, drawing.frame.stout(0.6))
     values = result.static.C_partial * per_length(per)
     factor, prefix = prefix_for(values.max())
-    pairs = [(i, j) for i, j in zip(*np.triu_indices(len(names)), strict=True)]
-    links = [
-        (i, j)
-        for i, j in pairs
-        if values[i, j] > _WEAKEST * values.max() and {names[i], names[j]} <= set(drawing.anchors)
-    ]
-    links = sorted(links, key=lambda link: -values[link])[:_MOST_LINKS]
+    links = _strongest_links(values, is_in_sight=[name in drawing.anchors for name in names])
     figure, axes = plain_sheet(drawing.frame, 0.73, 0.6)
-    room_for_labels = 1.8 if len(links) > 16 else 1.0
-    figure.set_size_inches(room_for_labels * figure.get_size_inches())
+    growth = _LARGER_SHEET if len(links) > _MANY_LINKS else 1.0
+    figure.set_size_inches(growth * figure.get_size_inches())
     paint(axes, drawing)
     name_conductors(axes, drawing)
-    size, nodes = (
-        drawing.frame.size / room_for_labels,
-        np.array([drawing.anchors[n][0] for n in names if n in drawing.anchors]),
-    )
-    ground, used = _surface(drawing, result.ground), list(nodes)
+    network = _Network(drawing, result, size=drawing.frame.size / growth)
+    digits = 4 if len(links) < _MANY_LINKS else 3
     for i, j in links:
-        start, depth = drawing.anchors[names[i]]
-        if i == j:
-            away = start + 1e-3 * (start - nodes.mean()) + 1e-6j * size  # settles ties outwards
-            end, far_depth = (
-                ground[np.abs(ground - away).argmin()] if len(ground) else start - 0.15j * size,
-                0.0,
-            )
-        else:
-            end, far_depth = drawing.anchors[names[j]]
-        path = _route(start, end, nodes, size)
-        path = path[(np.abs(path - start) >= 0.75 * depth) & (np.abs(path - end) >= 0.75 * far_depth)]
-        if len(path) > 10:
-            places = (len(path) * np.array([0.5, 0.36, 0.64, 0.25, 0.75])).astype(int)
-            room = np.abs(path[places, None] - np.array(used)).min(axis=1)
-            middle = places[np.minimum(room, 0.09 * size).argmax()]
-            used.append(path[middle])
-            weight = 0.7 + 1.5 * np.sqrt(values[i, j] / values.max())
-            _capacitor(
-                axes,
-                path,
-                middle,
-                size,
-                weight,
-                f"{values[i, j] / factor:.4g}" if len(links) < 16 else f"{values[i, j] / factor:.3g}",
-            )
-    left_out = f" The {len(links)} largest of {len(pairs)} are drawn." if len(links) < len(pairs) else ""
-    heading(
-        figure,
-        f"{layout.name}: partial capacitances ({prefix}F/{per})",
-        f"The ground is {result.ground}.{left_out}",
-    )
+        weight = 0.7 + 1.5 * np.sqrt(values[i, j] / values.max())
+        network.draw_link(axes, names[i], names[j], weight, f"{values[i, j] / factor:.{digits}g}")
+    pairs = len(names) * (len(names) + 1) // 2
+    left_out = f" The {len(links)} largest of {pairs} are drawn." if len(links) < pairs else ""
+    title = f"{layout.name}: partial capacitances ({prefix}F/{per})"
+    heading(figure, title, f"The ground is {result.ground}.{left_out}")
     return figure
+
+
+def _strongest_links(values: np.ndarray, is_in_sight: list[bool]) -> list[tuple[int, int]]:
+    """Pairs of conductors. One with itself stands for its capacitance to the ground."""
+    pairs = combinations_with_replacement(np.flatnonzero(is_in_sight).tolist(), 2)
+    least = _WEAKEST * values.max()
+    return sorted((pair for pair in pairs if values[pair] > least), key=lambda p: -values[p])[:_MOST_LINKS]
+
+
+class _Network:
+    """Lays each lead clear of the conductors, and its capacitor clear of those before it."""
+
+    def __init__(self, drawing: Drawing, result: LineResult, size: float) -> None:
+        self._anchors, self._size = drawing.anchors, size
+        self._nodes = np.array(
+            [self._anchors[name][0] for name in result.conductors if name in self._anchors]
+        )
+        self._ground, self._taken = _surface(drawing, result.ground), list(self._nodes)
+
+    def draw_link(self, axes: Axes, name: str, other: str, weight: float, label: str) -> None:
+        start, depth = self._anchors[name]
+        end, far_depth = (self._nearest_ground(start), 0.0) if other == name else self._anchors[other]
+        path = _route(start, end, self._nodes, self._size)
+        is_clear = (np.abs(path - start) >= _INSIDE_METAL * depth) & (
+            np.abs(path - end) >= _INSIDE_METAL * far_depth
+        )
+        if len(path := path[is_clear]) > _FEWEST_POINTS:
+            places = (len(path) * _CAPACITOR_PLACES).astype(int)
+            room = np.abs(path[places, None] - np.array(self._taken)).min(axis=1)
+            middle = places[np.minimum(room, _ENOUGH_ROOM * self._size).argmax()]
+            self._taken.append(path[middle])
+            _capacitor(axes, path, middle, self._size, weight, label)
+
+    def _nearest_ground(self, start: complex) -> complex:
+        """If none of it is in sight, a point below."""
+        if not len(self._ground):
+            return start - 0.15j * self._size
+        away = start + 1e-3 * (start - self._nodes.mean()) + 1e-6j * self._size  # settles ties outwards
+        return self._ground[np.abs(self._ground - away).argmin()]
 
 
 def _surface(drawing: Drawing, conductor: str) -> np.ndarray:

@@ -14,17 +14,22 @@ from fieldsolver.errors import InputError, SolveError
 from fieldsolver.line.result import LineResult
 from fieldsolver.modes.cutoffs import solve_cutoffs
 from fieldsolver.modes.result import CutoffsResult, ModesResult
-from fieldsolver.tables import DB_PER_NEPER, engineering, per_length, prefix_for
+from fieldsolver.sampling.subjects import LIGHT
+from fieldsolver.tables import DB_PER_NEPER, engineering, per_length, prefix_for, with_micro_sign
 from fieldsolver.view.charts import COLOURS, Panel, Series, chart, plain, sheet
 
 _MOST_CURVES = 10
 _MOST_MODES = 30
 _MOST_CUTOFFS = 60
+_WIDE_RATIO = 30  # of the largest value to the least: a wider range gets a logarithmic axis
+_SAME_CURVE = 5e-3  # of a curve's range: about the width of its line
+_SAME_MARK = 0.012  # of the sweep: the labels of closer cutoffs would overlap
+_UNRESOLVED = 0.5  # a transfer impedance with a larger relative error is not drawn
 
 
 def _is_wide(values: np.ndarray) -> bool:
     positive = values[values > 0]
-    return len(positive) > 0 and positive.max() > 30 * positive.min()
+    return len(positive) > 0 and positive.max() > _WIDE_RATIO * positive.min()
 
 
 def _need_sweep(frequencies: np.ndarray) -> None:
@@ -47,8 +52,8 @@ def _series(labels: list[str], x: np.ndarray, rows: np.ndarray) -> list[Series]:
 
     def is_copy(k: int) -> bool:
         known = rows[k][np.isfinite(rows[k])]
-        near = 5e-3 * np.ptp(known) if len(known) else 0
-        return any(np.allclose(rows[k], other, 1e-5, near, True) for other in rows[:k])
+        near = _SAME_CURVE * np.ptp(known) if len(known) else 0
+        return any(np.allclose(rows[k], other, rtol=1e-5, atol=near, equal_nan=True) for other in rows[:k])
 
     return [Series(label, x, rows[k], "dashed" if is_copy(k) else "line") for k, label in enumerate(labels)]
 
@@ -71,7 +76,7 @@ def line_figure(result: LineResult, per: str) -> Figure:
         series = _series(list(curves), result.frequency[order] / hertz, values / factor)
         return Panel(
             xlabel,
-            f"{name} ({prefix.replace('u', 'µ')}{unit})" if unit else name,
+            f"{name} ({with_micro_sign(prefix)}{unit})" if unit else name,
             series,
             xlog=xlog,
             ylog=ylog,
@@ -80,19 +85,22 @@ def line_figure(result: LineResult, per: str) -> Figure:
     def each(attribute: str, scale: float) -> dict[str, np.ndarray]:
         return {name: np.abs(getattr(circuit, attribute)) * scale for name, circuit in circuits.items()}
 
-    panels = [panel("R", f"Ω/{per}", each("R", length)), panel("L", f"H/{per}", each("L", length), False)]
+    panels = [
+        panel("R", f"Ω/{per}", each("R", length)),
+        panel("L", f"H/{per}", each("L", length), may_log=False),
+    ]
     if result.G.any():
         panels += [
             panel("G", f"S/{per}", each("G", length)),
-            panel("C", f"F/{per}", each("C", length), False),
+            panel("C", f"F/{per}", each("C", length), may_log=False),
         ]
     panels += [
         panel("loss", f"dB/{per}", each("alpha", length * DB_PER_NEPER)),
         panel("|Z0|", "Ω", each("Z0", 1)),
-        panel("velocity / c", "", each("velocity", 1 / C0), False),
+        panel("velocity / c", "", each("velocity", 1 / C0), may_log=False),
     ]
     screens = {
-        n: np.where(s.error < 0.5, abs(s.transfer_impedance) * length, np.nan)
+        n: np.where(s.error < _UNRESOLVED, abs(s.transfer_impedance) * length, np.nan)
         for n, s in result.screens.items()
     }
     if screens:
@@ -112,7 +120,7 @@ def _cutoffs(result: ModesResult) -> dict[str, float]:
         return {}
     groups: list[tuple[float, list[str]]] = []
     for mode in (mode for mode in modes if low <= mode.cutoff <= high):
-        if not groups or mode.cutoff - groups[-1][0] > 0.012 * (high - low):
+        if not groups or mode.cutoff - groups[-1][0] > _SAME_MARK * (high - low):
             groups.append((mode.cutoff, []))
         groups[-1][1].append(mode.name)
     return {", ".join(dict.fromkeys(names)): cutoff for cutoff, names in groups}
@@ -125,7 +133,7 @@ def modes_figure(result: ModesResult, per: str) -> Figure:
         raise InputError("No mode propagates at these frequencies, so there is nothing to draw. Raise them.")
     order = np.argsort(frequencies)
     xlabel, hertz, xlog = _frequency_axis(frequencies[order])
-    is_light = frequencies.min() > 1e13
+    is_light = frequencies.min() > LIGHT
 
     def across(frequency: Any) -> Any:
         return C0 / frequency * 1e6 if is_light else frequency / hertz
@@ -137,7 +145,7 @@ def modes_figure(result: ModesResult, per: str) -> Figure:
         twin = columns.get(names.get(label, label))
         if twin is None:
             columns[names.get(label, label)] = k
-        elif not np.allclose(result.n_eff[:, k], result.n_eff[:, twin], 1e-5, 0, True):
+        elif not np.allclose(result.n_eff[:, k], result.n_eff[:, twin], rtol=1e-5, atol=0, equal_nan=True):
             columns[label] = k
     marks = {name: across(cutoff) for name, cutoff in _cutoffs(result).items()}
 
@@ -170,7 +178,7 @@ def cutoffs_figure(result: CutoffsResult) -> Figure:
     axes.barh(rows, end - cutoffs / factor, 0.62, cutoffs / factor, color=colours)
     for row, cutoff in enumerate(cutoffs):
         text = engineering(cutoff, "Hz", 5) if cutoff else "no cutoff"
-        text += f", {C0 / cutoff * 1e9:.5g} nm" if cutoff > 1e13 else ""
+        text += f", {C0 / cutoff * 1e9:.5g} nm" if cutoff > LIGHT else ""
         axes.annotate(
             text,
             (cutoff / factor, row),

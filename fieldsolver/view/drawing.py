@@ -23,6 +23,7 @@ from fieldsolver.sampling.frame import Frame
 from fieldsolver.sampling.framing import shapes_frame
 from fieldsolver.sampling.tiles import SMALL, tessellate
 from fieldsolver.section.layout import SIDES, Layout
+from fieldsolver.tables import with_micro_sign
 from fieldsolver.view import edges
 from fieldsolver.view.charts import plain
 from fieldsolver.view.page import heading, plain_sheet
@@ -187,7 +188,7 @@ class Drawing:
 
 
 def set_up(axes: Axes, frame: Frame, unit: str) -> None:
-    unit = unit.replace("um", "µm")
+    unit = with_micro_sign(unit)
     axes.set(xlim=frame[:2], ylim=frame[2:], aspect="equal", xlabel=f"x ({unit})", ylabel=f"y ({unit})")
     axes.tick_params(labelsize=9, color="0.4")
     axes.spines[:].set(color="0.4", linewidth=0.7)

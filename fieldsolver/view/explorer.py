@@ -101,11 +101,8 @@ class FieldWindow(Window):
 
     def step_subject(self, step: int) -> None:
         self.number = (self.number + step) % len(self.subjects)
-        old, self.scene = (
-            self.frame,
-            Scene(self.subjects[self.number], self._fixed_frame, ZOOMABLE, self._shared),
-        )
-        if self.scene.frame != old:
+        self.scene = Scene(self.subjects[self.number], self._fixed_frame, ZOOMABLE, self._shared)
+        if self.scene.frame != self.frame:
             self.frame = self.scene.frame
             self._shared.clear()
             self.look()
@@ -120,8 +117,15 @@ class FieldWindow(Window):
         self.draw()
 
     def draw(self) -> None:
+        self.scale: Scale = self.scene.scale(self.quantity, self.db)
+        self._draw_colours()
+        self._draw_lines()
+        self._reading = ""
+        self.set_phase(self.phase)
+
+    def _draw_colours(self) -> None:
+        """The metal, the map and its bar. `set_phase` fills in the map's values."""
         scene, quantity = self.scene, self.quantity
-        self.scale: Scale = scene.scale(quantity, self.db)
         tiles, metal, self._rim = scene.tiles(quantity.source), scene.metal(quantity), scene.rim_of(quantity)
         table = pyvista.LookupTable(
             values=np.c_[self.scale.palette, np.full(255, 255)].astype(np.uint8),
@@ -143,6 +147,10 @@ class FieldWindow(Window):
             " ", mapper=actor.mapper, vertical=True, fmt="%.3g", render=False, **bar
         )
         self._bar.DrawBackgroundOn()
+
+    def _draw_lines(self) -> None:
+        """`set_phase` adds the arrows."""
+        scene, quantity = self.scene, self.quantity
         self.outline(scene.outlines, 0.4)
         self.put(
             "mesh", segments(scene.mesh_lines(quantity.source) if self.has_mesh else []), 0.1, color="#5b6572"
@@ -163,8 +171,6 @@ class FieldWindow(Window):
             self.plotter.remove_actor(f"{name} arrows", render=False)
             if actor:
                 self._lines[name] = actor
-        self._reading = ""
-        self.set_phase(self.phase)
 
     def set_phase(self, phase: float | None) -> None:
         scene, quantity = self.scene, self.quantity

@@ -1,9 +1,8 @@
-"""The classic picture of a field, an atlas of several, and an animation over one period."""
+"""The classic picture of a field, and its animation over one period."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -18,22 +17,20 @@ from fieldsolver.errors import InputError
 from fieldsolver.geometry.plane import xy
 from fieldsolver.output import writing
 from fieldsolver.progress import report
-from fieldsolver.sampling.frame import Frame, xyz
-from fieldsolver.sampling.framing import field_frame
+from fieldsolver.sampling.frame import xyz
 from fieldsolver.sampling.subjects import Subject
-from fieldsolver.sampling.tiles import SMALL
 from fieldsolver.tables import engineering
-from fieldsolver.view.charts import plain, rendering, sheet
+from fieldsolver.view.charts import rendering
 from fieldsolver.view.drawing import Drawing, name_conductors, point_to_centre, set_up, stroke
 from fieldsolver.view.options import Options
-from fieldsolver.view.page import colour_bar, heading, place, sheet_with_bar
+from fieldsolver.view.page import colour_bar, heading, sheet_with_bar
 from fieldsolver.view.quantities import INKS, METAL, QUANTITIES, rgb
 from fieldsolver.view.render import Item, render
 from fieldsolver.view.scene import Scene
 from fieldsolver.view.streamlines import arrowheads
 
-MOST_PANELS = 48
-_FRAMES = 24
+_FRAMES = 24  # of an animation
+_ACROSS_SMALL, _ACROSS_MODE, _ACROSS_LINE = 13, 17, 21  # field lines across the frame
 _ABSORBER: dict = {"hatch": "//", "facecolor": "none", "edgecolor": "#8a93a0", "linewidth": 0}
 _STYLES: dict[str, dict] = {
     "E": {"color": INKS["E"], "linewidth": 0.9, "linestyle": "-"},
@@ -69,9 +66,10 @@ class FieldPanel:
         self.lines, self.drawn = {}, {}
         for name in self.names:
             if name in ("E", "H"):
-                self.lines[name] = scene.field_lines(
-                    name, options.phase, 13 if is_small else 17 if scene.subject.is_mode else 21
+                across = (
+                    _ACROSS_SMALL if is_small else _ACROSS_MODE if scene.subject.is_mode else _ACROSS_LINE
                 )
+                self.lines[name] = scene.field_lines(name, options.phase, across)
                 curves = self.lines[name].lines
             else:
                 curves = scene.equipotentials[0] if name == "potential" else scene.mesh_lines(quantity.source)
@@ -165,70 +163,6 @@ def _single(scene: Scene, options: Options) -> tuple[Figure, FieldPanel]:
 def field_figure(subject: Subject, options: Options, with_pyvista: bool = True) -> Figure:
     figure, panel = _single(Scene(subject, options.frame), options)
     panel.show(options.phase, 1500 if with_pyvista else 800, with_pyvista)
-    return figure
-
-
-def common_frame(subjects: Sequence[Subject]) -> Frame:
-    frames = [field_frame(subject.field, subject.is_mode) for subject in subjects]
-    usual = np.median([frame.size for frame in frames])
-    return Frame.union(frame for frame in frames if frame.size <= 1.5 * usual)
-
-
-def atlas_figure(subjects: Sequence[Subject], options: Options) -> Figure:
-    """All panels have one frame, and each has its own peak."""
-    count, subjects = len(subjects), subjects[:MOST_PANELS]
-    frame = options.frame or common_frame(subjects)
-    grow = min(3.1 / frame.width, 2.45 / frame.height)
-    width, height = frame.width * grow, frame.height * grow
-    across, down = max(width, 2.3) + 0.15, height + 0.55
-    columns = min(
-        range(1, 9),
-        key=lambda n: (
-            abs(np.log(n * across / (-(-len(subjects) // n) * down) / 1.3)) + 0.35 * (-len(subjects) % n)
-        ),
-    )
-    rows = -(-len(subjects) // columns)
-    left = 0.2 + max(5.0 - columns * across, 0) / 2
-    figure = sheet(columns * across + 2 * left + 0.8, rows * down + 1.15, "none")
-    shared: dict = {}
-    for number, subject in enumerate(subjects):
-        report(f"atlas: field {number + 1} of {len(subjects)}")
-        row, column = divmod(number, columns)
-        axes = place(
-            figure,
-            left + column * across + (across - width) / 2,
-            0.45 + (rows - 1 - row) * down,
-            width,
-            height,
-        )
-        scene = Scene(subject, frame, SMALL, shared)
-        panel = FieldPanel(axes, scene, options, is_small=True)
-        panel.show(options.phase, 440)
-        axes.set_axis_off()
-        axes.set_title(plain(subject.name[:32]), fontsize=11, pad=15, y=1)
-        facts = ",  ".join(subject.facts[:-1][:2])
-        axes.annotate(
-            plain(facts),
-            (0.5, 1),
-            (0, 4),
-            "axes fraction",
-            "offset points",
-            ha="center",
-            fontsize=7.5,
-            color="0.3",
-        )
-    panel.key(figure, with_step=False)
-    if panel.quantity.name != "mesh":
-        tall = min(rows * down - 0.55, 3.2)
-        bar = place(figure, left + columns * across + 0.1, 0.45 + (rows * down - 0.55 - tall) / 2, 0.15, tall)
-        limits = None if options.db else (-1.0 if panel.scale.is_diverging else 0.0, 1.0)
-        label = f"{panel.quantity.label} over its peak{' (dB)' if options.db else ''}"
-        colour_bar(bar, replace(panel.scale, is_clipped=False), label, limits)
-    first = f"The first {len(subjects)} of {count}. " if count > len(subjects) else ""
-    size = (
-        f"{first}Each panel is {frame.width:.3g} × {frame.height:.3g} {scene.layout.unit.replace('um', 'µm')}"
-    )
-    heading(figure, f"{scene.layout.name}{',' if subject.frequency is None else ''} {subject.when}", size)
     return figure
 
 

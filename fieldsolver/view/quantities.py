@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
-from fieldsolver.tables import prefix_for
+from fieldsolver.tables import prefix_for, with_micro_sign
 
 DB_RANGE = 60.0
 METAL = "#b4b8bf"
@@ -101,7 +101,7 @@ class Scale:
     @property
     def label(self) -> str:
         factor, prefix = prefix_for(self.peak)
-        unit = prefix.replace("u", "µ") + self.quantity.unit
+        unit = with_micro_sign(prefix) + self.quantity.unit
         if self.db:
             return f"{self.quantity.label} (dB, 0 dB = {self.peak / factor:.3g} {unit})"
         return f"{self.quantity.label} ({unit})"

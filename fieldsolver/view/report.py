@@ -8,13 +8,13 @@ import os
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from fieldsolver.line.result import LineResult
+from fieldsolver.materials.medium import Medium
 from fieldsolver.materials.table import DebyeTable
 from fieldsolver.materials.words import permittivity_in_words
 from fieldsolver.output import writing
@@ -85,22 +85,10 @@ def _inputs(section: Section) -> Iterator[Table]:
     ]
     if rows:
         yield Table("Parameters", ["name", "value", "as written"], rows, f"Lengths are in {section.unit}.")
-    groups = layout.mesh_file.groups.values() if layout.mesh_file else ()
-    users: list[Any] = [*layout.patches, *groups]
-    rows = []
-    for medium in {
-        medium.name: medium for medium in (layout.background, *(user.medium for user in users))
-    }.values():
-        eps_r = permittivity_in_words(medium)
-        sigma = "perfect" if medium.is_perfect else f"{medium.sigma:.4g}"
-        mu_r = f"{medium.mu_r:.4g}" + (f" (1 - {medium.mu_tan_delta:.4g} j)" if medium.mu_tan_delta else "")
-        if sheet := medium.sheet:
-            sigma = f"a sheet of {sheet.resistance:.4g} ohm and {sheet.inductance:.4g} H per square"
-        tan_delta = f"{medium.tan_delta:.4g}"
-        if isinstance(medium.dispersion, DebyeTable):
-            eps_r, tan_delta = f"a table: {medium.dispersion.summary()}", f"up to {tan_delta}"
-        rows.append([medium.name, eps_r, tan_delta, sigma, mu_r])
-    yield Table("Materials", ["name", "eps_r", "tan_delta", "sigma (S/m)", "mu_r"], rows)
+    parts = layout.mesh_file.groups.values() if layout.mesh_file else layout.patches
+    media = {medium.name: medium for medium in (layout.background, *(part.medium for part in parts))}
+    header = ["name", "eps_r", "tan_delta", "sigma (S/m)", "mu_r"]
+    yield Table("Materials", header, [_material_row(medium) for medium in media.values()])
     bonds = {kind: names for kind, names in vars(layout.bonding).items() if kind != "cross"}
     ties = [*bonds.items(), *(("cross", group) for group in layout.bonding.cross)]
     ties += [("transposed", layout.transposed), *((f"system {k}", v) for k, v in layout.systems.items())]
@@ -112,3 +100,14 @@ def _inputs(section: Section) -> Iterator[Table]:
             ["name", "go", "return"],
             [[name, *map(", ".join, both)] for name, both in layout.circuits.items()],
         )
+
+
+def _material_row(medium: Medium) -> list[str]:
+    eps_r, tan_delta = permittivity_in_words(medium), f"{medium.tan_delta:.4g}"
+    if isinstance(medium.dispersion, DebyeTable):
+        eps_r, tan_delta = f"a table: {medium.dispersion.summary()}", f"up to {tan_delta}"
+    sigma = "perfect" if medium.is_perfect else f"{medium.sigma:.4g}"
+    if sheet := medium.sheet:
+        sigma = f"a sheet of {sheet.resistance:.4g} ohm and {sheet.inductance:.4g} H per square"
+    mu_r = f"{medium.mu_r:.4g}" + (f" (1 - {medium.mu_tan_delta:.4g} j)" if medium.mu_tan_delta else "")
+    return [medium.name, eps_r, tan_delta, sigma, mu_r]

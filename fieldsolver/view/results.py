@@ -12,11 +12,12 @@ from fieldsolver.modes.result import CutoffsResult, ModesResult
 from fieldsolver.sampling.subjects import FieldResult, all_subjects, line_frequency, line_subjects, subject_of
 from fieldsolver.showing import FilePath
 from fieldsolver.view import curves
+from fieldsolver.view.atlas import atlas_figure
 from fieldsolver.view.capacitances import capacitance_figure
 from fieldsolver.view.charts import notebook_image, saved
 from fieldsolver.view.drawing import section_figure
 from fieldsolver.view.options import Options, read_options
-from fieldsolver.view.picture import atlas_figure, field_figure, write_animation
+from fieldsolver.view.picture import field_figure, write_animation
 from fieldsolver.view.render import warm_up
 from fieldsolver.view.solid import solid_figure
 

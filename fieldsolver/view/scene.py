@@ -9,13 +9,23 @@ import numpy as np
 
 from fieldsolver.errors import InputError
 from fieldsolver.mesh.reference_triangle import VERTICES
+from fieldsolver.sampling.framing import weighted_quantile
+from fieldsolver.sampling.raster import Raster
 from fieldsolver.sampling.sampled import SampledField, varies
-from fieldsolver.sampling.tiles import Raster
 from fieldsolver.view import edges
 from fieldsolver.view.quantities import QUANTITIES, Quantity, Scale, strongest_phase
 from fieldsolver.view.streamlines import arrows, streamlines
 
 _NOISE = 1e-4  # of a vector's peak: a component below it is the solver's error, and is drawn as zero
+_THINNEST_SKIN = 300  # skins to the frame: a thinner one is drawn as a band along the surface
+# The share of the area, or of a band's current, that the colours cover. The rest is clipped,
+_COVERED, _COVERED_IN_DB, _COVERED_OF_BAND = 0.996, 0.9995, 0.8
+_WORTH_CLIPPING = 1.6  # if the true peak is at least this much higher
+_PIXELS_PER_LINE = 20  # of the image on which field lines are traced
+# Of the peak. A line's field runs from metal to metal however weak it is; a mode's fades away.
+_FAINTEST_OF_MODE, _FAINTEST_OF_LINE, _FAINTEST_WITH_CURRENTS = 0.05, 0.002, 0.01
+_CROWDING = 0.45  # of the peak: where a line's field is stronger, its lines may crowd together
+_MOST_EQUIPOTENTIALS = 22
 # Eight points on each edge of the reference triangle, in turn.
 _RIM = np.hstack([np.linspace(VERTICES[:, k - 1], VERTICES[:, k], 8, endpoint=False).T for k in range(3)])
 
@@ -75,7 +85,7 @@ class Scene(SampledField):
             tiles, rim = self.tiles("J"), self.rim("J")
             current = np.abs(self.values("J")[0])[tiles.triangles].mean(axis=1) @ tiles.areas
             surface = np.abs(rim.segment_values[0]) @ np.abs(np.diff(rim.segments))[:, 0]
-            return rim if current < surface * self.frame.size / 300 else None
+            return rim if current < surface * self.frame.size / _THINNEST_SKIN else None
         return self.rim("K") if quantity.source == "K" else None
 
     def metal(self, quantity: Quantity) -> np.ndarray:
@@ -119,8 +129,8 @@ class Scene(SampledField):
         if rim:  # by current, or a wide and weak earth would outweigh the wires
             weights = weights * sizes
         top = float(sizes[weights > 0].max(initial=0))
-        usual = _usual_peak(sizes, weights, 0.9995 if db else 0.8 if rim else 0.996)
-        peak = top if top < 1.6 * usual or quantity.source == "potential" else usual
+        usual = _usual_peak(sizes, weights, _COVERED_IN_DB if db else _COVERED_OF_BAND if rim else _COVERED)
+        peak = top if top < _WORTH_CLIPPING * usual or quantity.source == "potential" else usual
         floor = _NOISE * _usual_peak(np.abs(values).max(axis=0)[corners].max(axis=1), weights, 0.99)
         if peak < 10 * floor or not peak:
             peak = floor / _NOISE or 1.0
@@ -155,17 +165,19 @@ class Scene(SampledField):
         """The lines of the transverse E or H, `across` of them to the frame, by default when strongest."""
         key = "lines", source, phase, across
         if key not in self._own:
-            values, raster = self.values(source)[:2], self.raster(source, 20 * across)
+            values, raster = self.values(source)[:2], self.raster(source, _PIXELS_PER_LINE * across)
             phase = strongest_phase(values) if phase is None else phase
             now = (values * np.exp(1j * np.radians(phase))).real
             vectors = raster.sample(now[0] + 1j * now[1])
             vectors[raster.where(self.metal(QUANTITIES[source]))] = 0
             peak = self.scale(QUANTITIES[source + "t"]).peak
-            # A line's field runs from metal to metal however weak it is; a mode's fades away.
-            floor, strong = (
-                (0.05, np.inf) if self.subject.is_mode else (0.01 if self.parts("J") else 0.002, 0.45)
-            )
-            spacing = 20 * (raster.width * raster.height) ** 0.25 / (20 * across) ** 0.5
+            if self.subject.is_mode:
+                floor, strong = _FAINTEST_OF_MODE, np.inf
+            else:
+                floor, strong = _FAINTEST_WITH_CURRENTS if self.parts("J") else _FAINTEST_OF_LINE, _CROWDING
+            # A flat frame has closer lines, or too few would cross its short side.
+            pixels = raster.width * raster.height
+            spacing = _PIXELS_PER_LINE * pixels**0.25 / (_PIXELS_PER_LINE * across) ** 0.5
             lines = [
                 raster.to_points(line) for line in streamlines(vectors, spacing, floor * peak, strong * peak)
             ]
@@ -183,8 +195,9 @@ class Scene(SampledField):
         low, high = potential.min(), potential.max()
         if not high > low:
             return [], 0.0
-        decade = 10 ** np.floor(np.log10((high - low) / 22))
-        step = next(decade * k for k in (1, 2, 5, 10) if decade * k >= (high - low) / 22)
+        least_step = (high - low) / _MOST_EQUIPOTENTIALS
+        decade = 10 ** np.floor(np.log10(least_step))
+        step = next(decade * k for k in (1, 2, 5, 10) if decade * k >= least_step)
         levels = step * np.arange(np.ceil(low / step + 0.01), np.floor(high / step - 0.01) + 1)
         image = np.ma.array(raster.sample(potential), mask=~raster.where(self._has_field("E")))
         contours = contour_generator(z=image, line_type="Separate")
@@ -203,6 +216,4 @@ class Scene(SampledField):
 
 def _usual_peak(sizes: np.ndarray, weights: np.ndarray, share: float) -> float:
     """The size that this share of the field's area stays under."""
-    order = np.argsort(sizes)
-    total = np.cumsum(np.where(sizes > 0, weights, 0)[order])
-    return float(sizes[order[np.searchsorted(total, share * total[-1])]]) if len(sizes) else 0.0
+    return weighted_quantile(sizes, np.where(sizes > 0, weights, 0), share) if len(sizes) else 0.0

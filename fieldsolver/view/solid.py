@@ -15,7 +15,7 @@ from fieldsolver.geometry.plane import xy
 from fieldsolver.sampling.frame import Frame, xyz
 from fieldsolver.sampling.subjects import Subject
 from fieldsolver.sampling.tiles import SMALL
-from fieldsolver.tables import engineering
+from fieldsolver.tables import engineering, with_micro_sign
 from fieldsolver.view.drawing import HALO
 from fieldsolver.view.edges import chained
 from fieldsolver.view.options import Options
@@ -31,6 +31,8 @@ _VIEW = np.array([_RIGHT, np.cross(_EYE, _RIGHT), _EYE]).T
 _PIXELS = 2200
 _ROWS = 96  # along the wavelength
 _MOST_WALLS = 40
+# In sizes of the frame: a wavelength between the first two is drawn to scale, and any other at the third.
+_SHORTEST, _LONGEST, _USUAL_LENGTH = 1.2, 3, 1.9
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,8 @@ def solid_figure(subject: Subject, options: Options) -> Figure:
     scene = Scene(subject, options.frame, SMALL)
     frame = scene.frame
     wavelength = 2 * np.pi / subject.beta / scene.unit if subject.beta else np.inf
-    length = wavelength if 1.2 < wavelength / frame.size < 3 else 1.9 * frame.size
+    is_to_scale = _SHORTEST < wavelength / frame.size < _LONGEST
+    length = wavelength if is_to_scale else _USUAL_LENGTH * frame.size
     stage = _Stage(scene, length, options.phase or 0.0)
     walls = QUANTITIES["wall-current"]
     quantity = options.quantity or (walls if walls in scene.quantities else QUANTITIES["E"])
@@ -93,36 +96,28 @@ def solid_figure(subject: Subject, options: Options) -> Figure:
         axes.imshow(image, extent=view, origin="lower")
     axes.set(xlim=view[:2], ylim=view[2:], aspect="equal")
     axes.set_axis_off()
-    axes.annotate(
-        "", ruler[1, :2], ruler[0, :2], arrowprops={"arrowstyle": "-|>", "color": "0.25", "linewidth": 0.9}
-    )
-    text = (
-        f"z: λg = {engineering(wavelength * scene.unit, 'm', 4).replace(' u', ' µ')}"
-        if subject.beta
-        else "z: one wavelength"
-    )
-    text += "" if length == wavelength else ", not to scale"
-    slope = np.degrees(np.arctan2(*(ruler[0] - ruler[1])[1::-1]))
-    style: dict = {
-        "ha": "center",
-        "va": "top",
-        "rotation_mode": "anchor",
-        "fontsize": 9,
-        "path_effects": HALO,
-    }
-    axes.annotate(text, ruler.mean(axis=0)[:2], (2, -4), textcoords="offset points", rotation=slope, **style)
+    _label_ruler(axes, ruler, wavelength * scene.unit, is_to_scale=is_to_scale)
     colour_bar(bar, scale)
     heading(figure, subject.title(scene.layout.name), ",   ".join(subject.facts))
     if quantity is walls:
-        figure.text(
-            0.5,
-            0.035,
-            "Lines on the walls follow the current at one instant.",
-            ha="center",
-            fontsize=9,
-            color="0.3",
-        )
+        remark = "Lines on the walls follow the current at one instant."
+        figure.text(0.5, 0.035, remark, ha="center", fontsize=9, color="0.3")
     return figure
+
+
+def _label_ruler(axes: Axes, ruler: np.ndarray, wavelength: float, *, is_to_scale: bool) -> None:
+    """An arrow along z. The wavelength is in metres, and infinite if it is not known."""
+    arrow = {"arrowstyle": "-|>", "color": "0.25", "linewidth": 0.9}
+    axes.annotate("", tuple(ruler[1, :2]), tuple(ruler[0, :2]), arrowprops=arrow)
+    text = "z: one wavelength"
+    if np.isfinite(wavelength):
+        text = f"z: λg = {with_micro_sign(engineering(wavelength, 'm', 4))}"
+    text += "" if is_to_scale else ", not to scale"
+    slope = np.degrees(np.arctan2(*(ruler[0] - ruler[1])[1::-1]))
+    style: dict = {"ha": "center", "va": "top", "rotation_mode": "anchor", "rotation": slope, "fontsize": 9}
+    axes.annotate(
+        text, ruler.mean(axis=0)[:2], (2, -4), textcoords="offset points", path_effects=HALO, **style
+    )
 
 
 def _wall_paths(scene: Scene) -> list[tuple[np.ndarray, np.ndarray]]:
@@ -201,12 +196,10 @@ def _current_lines(stage: _Stage, path: np.ndarray, current: np.ndarray, peak: f
 
 def _cut(stage: _Stage, quantity: Quantity, scale: Scale) -> Iterator[Item]:
     """A block of the field, cut off at the height where the field is strongest."""
-    scene, frame, source = stage.scene, stage.scene.frame, quantity.source
+    scene, source = stage.scene, quantity.source
     raster, values, metal = scene.raster(source, 241), scene.values(source), scene.metal(quantity)
     grid = np.array([raster.sample(component) for component in values])
-    strength = (quantity.amplitude(grid) ** 2).sum(axis=1)
-    row = int(np.flatnonzero(strength >= 0.98 * strength.max())[-1])
-    row = raster.height // 2 if strength[raster.height // 2] > 0.7 * strength.max() else max(row, 1)
+    row = _cutting_row((quantity.amplitude(grid) ** 2).sum(axis=1))
     places = raster.to_points(np.arange(raster.width) + 1j * np.arange(raster.height)[:, None])
     level, is_metal = places[row, 0].imag, raster.where(metal)
 
@@ -234,6 +227,20 @@ def _cut(stage: _Stage, quantity: Quantity, scale: Scale) -> Iterator[Item]:
         is_lit=True,
     )
     yield Item(xyz(points), tiles.triangles[below & metal], colour=METAL, is_lit=True)
+    yield from _block_edges(stage, block)
+
+
+def _cutting_row(strength: np.ndarray) -> int:
+    """The middle one if the field is fairly strong there; else the highest of the strongest."""
+    middle = len(strength) // 2
+    if strength[middle] > 0.7 * strength.max():
+        return middle
+    return max(int(np.flatnonzero(strength >= 0.98 * strength.max())[-1]), 1)
+
+
+def _block_edges(stage: _Stage, block: Frame) -> Iterator[Item]:
+    """The section's outlines on the near end, and rails along z where the cut crosses them."""
+    scene, frame, level = stage.scene, stage.scene.frame, block.y1
     fine = [
         np.interp(np.linspace(0, len(c) - 1, 65), range(len(c)), c)
         for cs in scene.outlines.values()

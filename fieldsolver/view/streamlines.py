@@ -9,8 +9,14 @@ import numpy as np
 from scipy.ndimage import binary_dilation
 
 _STEP = 1.5  # pixels
-_CLOSEST = 0.22  # of the spacing: lines that converge end here
-_SHORTEST = 0.9  # of the spacing
+# In spacings:
+_CLOSEST, _CLOSEST_IF_WHOLE = 0.22, 0.12  # lines that converge end so far apart
+_SHORTEST, _SHORTEST_IF_LOOSE = 0.9, 2.5  # a line that is kept; a loose one ends at another line
+_CLOSEST_IMAGE = 0.45  # the mean distance of a line from its mirror image
+_CLOSEST_TURN = 0.35  # of a line from itself: a closer one is a spiral
+_ASYMMETRY = 0.04  # a field that differs less from its mirror image counts as symmetric
+_MOST_ON_VERGE = 0.7  # of a line's points: with more it only creeps along metal
+_SHARPEST_TURN = 0.3  # the cosine of the angle within half a step
 
 Mirror = Callable[[np.ndarray], np.ndarray]
 
@@ -36,7 +42,7 @@ class _Tracer:
         self.taken = self.blocked.copy()  # where none may start
         self.verge = binary_dilation(self.sizes == 0, iterations=3)  # beside metal
         self.is_whole, self.may_block = strong < np.inf, self.sizes < max(strong, 2 * floor)
-        self.closest = spacing * (0.12 if self.is_whole else _CLOSEST)
+        self.closest = spacing * (_CLOSEST_IF_WHOLE if self.is_whole else _CLOSEST)
         self.mirrors = list(self._mirrors())
 
     def _mirrors(self) -> Iterator[Mirror]:
@@ -47,7 +53,7 @@ class _Tracer:
             (v[::-1].conj(), lambda z: top + z.conj()),
             (v[::-1, ::-1], lambda z: right + top - z),
         ):
-            if np.abs(image - v).sum() < 0.04 * np.abs(v).sum():
+            if np.abs(image - v).sum() < _ASYMMETRY * np.abs(v).sum():
                 yield mirror
 
     def fill(self) -> list[np.ndarray]:
@@ -94,9 +100,9 @@ class _Tracer:
             for end in line[[0, -1]]
             if self._is_free(end, self.weak) and not self._is_free(end, self.blocked)
         ]
-        is_short = (len(line) - 1) * _STEP < self.spacing * (2.5 if loose else _SHORTEST)
+        is_short = (len(line) - 1) * _STEP < self.spacing * (_SHORTEST_IF_LOOSE if loose else _SHORTEST)
         on_verge = self.verge[np.round(line.imag).astype(int)[1:-1], np.round(line.real).astype(int)[1:-1]]
-        if is_short or on_verge.mean() > 0.7 or (loose and self.is_whole):
+        if is_short or on_verge.mean() > _MOST_ON_VERGE or (loose and self.is_whole):
             self._stamp(line, self.taken, 2)
             return []
         family = [line]
@@ -105,7 +111,7 @@ class _Tracer:
             gaps = [np.abs(image[::4, None] - other).min(axis=1) for other in family]
             if any((gap < _STEP).mean() > 0.45 for gap in gaps):  # its own image
                 continue
-            if any(gap.mean() < 0.45 * self.spacing for gap in gaps):
+            if any(gap.mean() < _CLOSEST_IMAGE * self.spacing for gap in gaps):
                 return []
             k = len(image) // 2
             is_along = (self._direction(complex(image[k])).conjugate() * (image[k] - image[k - 1])).real > 0
@@ -126,7 +132,9 @@ class _Tracer:
             z += step * middle
             following = self._direction(z)
             # A sink, a source or a charged sheet turns the field round within one step.
-            if (middle * heading.conjugate()).real < 0.3 or (following * middle.conjugate()).real < 0:
+            if (middle * heading.conjugate()).real < _SHARPEST_TURN or (
+                following * middle.conjugate()
+            ).real < 0:
                 break
             if count > 6 and abs(z - seed) < 1.2 * _STEP:
                 return [*points, seed]
@@ -135,8 +143,8 @@ class _Tracer:
             points.append(z)
             if count % 8 == 7:
                 passed = points[recent:-recent:2] + (other[recent::2] if count > recent else [])
-                if passed and min(abs(z - point) for point in passed) < 0.35 * self.spacing:
-                    break  # a spiral
+                if passed and min(abs(z - point) for point in passed) < _CLOSEST_TURN * self.spacing:
+                    break
             heading = following
         return points
 
