@@ -15,6 +15,7 @@ from numpy.polynomial import chebyshev
 from fieldsolver.constants import C0
 from fieldsolver.fullwave.matrices import WaveMatrices, largest_miss, wave_matrices
 from fieldsolver.fullwave.parts import parted_line
+from fieldsolver.line.eddy_error import worse_neighbour
 from fieldsolver.line.rlgc import RLGC, largest_entries
 from fieldsolver.line.solve import LineSolution, solve_quasi_tem
 from fieldsolver.modes.request import LineWaves
@@ -84,9 +85,9 @@ def full_wave_sweep(solution: LineSolution, is_wave: np.ndarray, tol: float) -> 
 
     rows = sorted(waves.solved, key=lambda row: waves.quasi_tem.frequency[row])
     solved_at, solved = waves.quasi_tem.frequency[rows], [waves.solved[row] for row in rows]
-    errors = _worse_neighbour(wanted, solved_at, [point.error for point in solved]) + interpolation_error
+    errors = worse_neighbour(wanted, solved_at, [point.error for point in solved]) + interpolation_error
     model_error = np.zeros(len(is_wave))
-    model_error[is_wave] = _worse_neighbour(wanted, solved_at, [point.model_error for point in solved])[place]
+    model_error[is_wave] = worse_neighbour(wanted, solved_at, [point.model_error for point in solved])[place]
     full_wave = RLGC.of(wanted, series=matrices[:, 0], shunt=matrices[:, 1], error=errors)
     full_wave = full_wave.at(place).scaled(solution.fields.layout.lay_factor)
     # A warning holds from some frequency up, so that of the highest speaks for all.
@@ -139,10 +140,3 @@ def _part_sizes(matrices: np.ndarray) -> np.ndarray:
     loss_tangent = (largest_entries(matrices.real) / reactive).sum(axis=1, keepdims=True)
     lossy = reactive * np.where(loss_tangent > 0, loss_tangent, 1)
     return (lossy + 1j * reactive)[..., None, None]
-
-
-def _worse_neighbour(frequencies: np.ndarray, known: np.ndarray, errors: list[float]) -> np.ndarray:
-    """The larger error of the known frequencies on either side; at a known one, its own."""
-    above = np.minimum(np.searchsorted(known, frequencies), len(known) - 1)
-    below = np.maximum(np.searchsorted(known, frequencies, side="right") - 1, 0)
-    return np.maximum(np.array(errors)[above], np.array(errors)[below])

@@ -12,5 +12,5 @@ Bonded sheaths:   bonding, which also transposes strands
 Shares:           energy and loss_shares; on a mesh, mesh_energy and mesh_losses
 What follows:     rlgc; circuits, on circuit_pairs; capacitances, systems, propagation, fields, peaks,
                   swept_peaks, validity; and result, on read_only
-Printing:         tables, on summary, pair_tables, system_tables and energy_tables
+Printing:         tables, on summary, static_tables, pair_tables, system_tables and energy_tables
 """

@@ -9,6 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fieldsolver.constants import MU0
 from fieldsolver.fem.indicators import (
@@ -42,10 +43,14 @@ class Checkpoints:
 
     def spread(self, errors: np.ndarray) -> np.ndarray:
         """At each frequency of the sweep, the larger error of the checkpoints on either side."""
-        checked = self.frequencies[self.rows]
-        above = np.minimum(np.searchsorted(checked, self.frequencies), len(checked) - 1)
-        below = np.searchsorted(checked, self.frequencies, side="right") - 1
-        return np.maximum(errors[above], errors[below])
+        return worse_neighbour(self.frequencies, self.frequencies[self.rows], errors)
+
+
+def worse_neighbour(frequencies: np.ndarray, known: np.ndarray, errors: ArrayLike) -> np.ndarray:
+    """The larger error of the rising `known` frequencies on either side; at a known one, its own."""
+    above = np.minimum(np.searchsorted(known, frequencies), len(known) - 1)
+    below = np.maximum(np.searchsorted(known, frequencies, side="right") - 1, 0)
+    return np.maximum(np.take(errors, above), np.take(errors, below))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -30,6 +30,14 @@ from fieldsolver.mesh.mesh import NONE
 _ENDS = slice(2)  # the first of an edge's functions; they sum to 1
 
 
+def top_edge_energies(space: Space) -> np.ndarray:
+    """Of the last two edge functions, the mean square of the Legendre polynomial of their own degree."""
+    t, weights = gauss_rule(space.rule_size)
+    degrees = np.array([space.order, space.order - 1])
+    legendre = legvander(2 * t - 1, space.order)[:, degrees] * np.sqrt(2 * degrees + 1)
+    return (weights @ (legendre * edge_basis(space.order, t)[0][:, degrees])) ** 2
+
+
 class SheetEdges:
     """The edges of a space that lie on impedance sheets, with the integrals along them in metres."""
 
@@ -52,10 +60,7 @@ class SheetEdges:
         steps = space.edge_speed(self.edges, t) * weights * mesh.scale
         self.masses, self.integrals = scalar_products(values, steps), steps @ values
         self.lengths = self.integrals[:, _ENDS].sum(axis=1)
-        # Of the last two edge functions, the mean square of the Legendre polynomial of their own degree.
-        degrees = np.array([space.order, space.order - 1])
-        legendre = legvander(2 * t - 1, space.order)[:, degrees] * np.sqrt(2 * degrees + 1)
-        self._top_energies = (weights @ (legendre * values[:, degrees])) ** 2
+        self._top_energies = top_edge_energies(space)
 
     def added_to(self, stored: Form, lost: Form, frequency: float, ratio: float = 1.0) -> tuple[Form, Form]:
         """The forms of `complex_indicators`, with the two parts of the integral of s mu0 / Zs u^2."""

@@ -11,6 +11,7 @@ import numpy as np
 from fieldsolver.line.circuit_pairs import Kind, Pairs
 from fieldsolver.tables import Column
 
+ALL_NOTE = "--json has every circuit and coupling."
 STATISTICS: dict[str, Any] = {"least": np.min, "mean": np.mean, "greatest": np.max}
 
 

@@ -10,11 +10,11 @@ import numpy as np
 
 from fieldsolver.constants import C0
 from fieldsolver.line.circuits import Circuit, Coupling
-from fieldsolver.line.energy_tables import energy_tables
 from fieldsolver.line.pair_tables import pair_tables
 from fieldsolver.line.peaks import MOST_CIRCUITS, PeakField
 from fieldsolver.line.result import LineResult
-from fieldsolver.line.summary import STATISTICS, joined, spread_of, strongest_of
+from fieldsolver.line.static_tables import static_tables
+from fieldsolver.line.summary import ALL_NOTE, STATISTICS, joined, spread_of, strongest_of
 from fieldsolver.line.system_tables import system_tables
 from fieldsolver.tables import (
     DB_PER_NEPER,
@@ -24,13 +24,9 @@ from fieldsolver.tables import (
     matrix_table,
     per_length,
     table_of,
-    under_one_prefix,
 )
 
-_MOST_RECORDS = 40
-_MOST_MODES = 1000  # their velocities cost n^3: a second here, and half a minute for the largest cables
 _MOST_SWEPT = 12  # circuits or couplings that each get a table over frequency; more are summarised
-_ALL_NOTE = "--json has every circuit and coupling."
 _BRAID_NOTE = "From Tyni's model of a braid, which may be off by a factor of {:.2g}."
 _MODEL_DIGITS = 1e-2  # of a braid's model error: finer digits mean nothing
 _ENDLESS_NOTE = "At 0 Hz the current in an unbounded conductor spreads without end, and L has no value."
@@ -46,76 +42,12 @@ def line_tables(line: LineResult, per: str) -> list[Table]:
             *_over_frequency(line, per, length),
             _peaks_over_frequency(line),
         ]
-    return [*system_tables(line, per), *_static(line, per, length)]
-
-
-def _first(records: Mapping[str, Any], count: int) -> tuple[dict[str, Any], str]:
-    note = f" The first {count} of {len(records)}; --json has all." if len(records) > count else ""
-    return dict(islice(records.items(), count)), note
-
-
-def _static(line: LineResult, per: str, length: float) -> Iterator[Table]:
-    static, names, error = line.static, line.conductors, line.static.error
-    error_c, error_l = (error * matrix.max() * length for matrix in (static.C, static.L))
-    farads, henries = f"F/{per}", f"H/{per}"
-    note = f"Reference: {line.ground}. Estimated relative error: {error:.0e}."
-    yield matrix_table("Maxwell capacitance matrix", farads, names, static.C * length, error_c, note)
-    if len(names) > 1:
-        note = f"Between conductors; on the diagonal, to {line.ground}."
-        yield matrix_table("Partial capacitances", farads, names, static.C_partial * length, error_c, note)
-    note = f"Each conductor returns through {line.ground}; no field inside the metal."
-    yield matrix_table("External inductance matrix", henries, names, static.L * length, error_l, note)
-
-    def column(
-        records: dict, name: str, unit: str, scale: float, absolute_error: float | None = None
-    ) -> Column:
-        values = [getattr(record, name) * scale for record in records.values()]
-        absolute_errors = [
-            2 * error * abs(value) if absolute_error is None else absolute_error for value in values
-        ]
-        return Column(name, unit, values, absolute_errors, prefixed=unit != "ohm")
-
-    kinds = ("C", farads, length), ("L", henries, length), ("Z0", "ohm", 1), ("eps_eff", "", 1)
-    circuits, note = dict(static.circuits), "C is the working capacitance."
-    if len(circuits) > _MOST_RECORDS:
-        columns = [spread_of([column({k: one}, *kind) for k, one in circuits.items()]) for kind in kinds]
-        yield table_of("Circuits", {f"of {len(circuits)}": list(STATISTICS)}, columns, note)
-    else:
-        columns = [column(circuits, *kind) for kind in kinds]
-        yield table_of("Circuits", {"circuit": list(circuits)}, columns, note)
-    yield from pair_tables(line)
-    note = "All other circuits float."
-    if len(static.couplings) > _MOST_RECORDS:
-        couplings = strongest_of(static.couplings, circuits, _MOST_RECORDS, c="C", m="L")
-        note += f" The {len(couplings)} strongest of {len(static.couplings)}; {_ALL_NOTE}"
-    else:
-        couplings = dict(static.couplings)
-    if couplings:
-        columns = [
-            column(couplings, "c", farads, length, 2 * error_c),
-            column(couplings, "m", henries, length, 2 * error_l),
-        ]
-        yield table_of("Couplings", {"circuits": list(couplings)}, columns, note)
-    records, more = _first(static.quads, _MOST_RECORDS)
-    if records:
-        columns = [
-            column(records, name, farads, length, 4 * error_c)
-            for name in ("k1", "k2", "k3", "e1", "e2", "e3")
-        ]
-        note = "k1 is taken with all other circuits shorted." + more
-        yield table_of("Capacitance unbalances", {"quad": list(records)}, under_one_prefix(columns), note)
-    if len(names) > _MOST_MODES:
-        note = f"Left out for more than {_MOST_MODES} conductors; --json and `static.velocities` have them."
-        yield Table("Modal velocities", ["mode"], [], note)
-    elif len(names) > 1:
-        speeds = static.velocities[:_MOST_RECORDS] / C0
-        columns = [
-            Column(n, "", list(v), list(2 * error * v)) for n, v in (("v/c", speeds), ("eps_eff", speeds**-2))
-        ]
-        yield table_of("Modal velocities", {"mode": [str(k + 1) for k in range(len(speeds))]}, columns)
-    yield from energy_tables(static.circuits, len(names))
-    peaks, more = _first_peaks(static.peak_fields, MOST_CIRCUITS)
-    yield _peak_table(line, list(peaks.items()), more)
+    peaks, more = _first_peaks(line.static.peak_fields, MOST_CIRCUITS)
+    return [
+        *system_tables(line, per),
+        *static_tables(line, per),
+        _peak_table(line, list(peaks.items()), more),
+    ]
 
 
 def _first_peaks(peaks: Mapping[str, Any], count: int) -> tuple[dict[str, Any], str]:
@@ -180,7 +112,7 @@ def _circuit_columns(circuit: Circuit, error: np.ndarray, per: str, length: floa
         errors = list(error * np.abs(values))
         return Column(name, unit, list(values), errors, prefixed=prefixed, is_magnitude=name in _LOSSES)
 
-    angles, angle_errors = np.angle(circuit.Z0, deg=True), np.maximum(60 * error, 1e-3)
+    angles, angle_errors = np.angle(circuit.Z0, deg=True), np.maximum(60 * error, 1e-3)  # 60 degrees a radian
     return [
         *(
             column(key, unit, getattr(circuit, key) * length, prefixed=key != "R")
@@ -234,7 +166,7 @@ def _coupling_tables(line: LineResult, frequencies: list[str], per: str, length:
         "frequency": frequencies * len(strongest),
     }
     columns = [joined(alike) for alike in zip(*map(columns_of, strongest.values()), strict=True)]
-    note = f"The {len(strongest)} strongest of {len(line.couplings)}; {_ALL_NOTE}"
+    note = f"The {len(strongest)} strongest of {len(line.couplings)}; {ALL_NOTE}"
     yield table_of("Couplings", labels, columns, note)
 
 

@@ -11,12 +11,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.polynomial.legendre import legvander
 from scipy import sparse
 
 from fieldsolver.fem.linear import assemble, selection
 from fieldsolver.fem.reference import edge_basis, gauss_rule
 from fieldsolver.fem.space import Space, scalar_products
+from fieldsolver.line.sheets import top_edge_energies
 from fieldsolver.materials.medium import Medium
 from fieldsolver.mesh.mesh import NONE, Mesh
 from fieldsolver.mesh.metal_faces import surface_media
@@ -84,13 +84,9 @@ class RoughSurface:
         self.unknown[jumps] = np.arange(first, self.end)
 
         t, weights = gauss_rule(space.rule_size)
-        values = edge_basis(space.order, t)[0]
         self._lengths = [space.edge_speed(face.edges, t) @ weights * mesh.scale for face in self.faces]
         self.masses = [self.mass_along(face.edges) for face in self.faces]
-        # Of the last two edge functions, the mean square of the Legendre polynomial of their own degree.
-        degrees = np.array([space.order, space.order - 1])
-        legendre = legvander(2 * t - 1, space.order)[:, degrees] * np.sqrt(2 * degrees + 1)
-        self._top_energies = (weights @ (legendre * values[:, degrees])) ** 2
+        self._top_energies = top_edge_energies(space)
 
     def mass_along(self, edges: np.ndarray) -> sparse.csr_matrix:
         """The integral of [x] [v], in metres."""
@@ -114,9 +110,8 @@ class RoughSurface:
         energies = np.zeros((len(mesh), 2, coefficients.shape[2]))
         for face, lengths, factor in zip(self.faces, self._lengths, factors, strict=True):
             inside, outside = _sides(mesh, face.edges)
-            jump = self._top_two(coefficients, outside, face.edges) - self._top_two(
-                coefficients, inside, face.edges
-            )
+            outer, inner = (self._top_two(coefficients, side, face.edges) for side in (outside, inside))
+            jump = outer - inner
             np.add.at(energies, inside, factor * np.outer(lengths, self._top_energies)[..., None] * jump**2)
         return energies.transpose(1, 2, 0)
 
