@@ -27,6 +27,8 @@ from fieldsolver.fem.superlu import (
 
 _COLUMNS_AT_ONCE = 24  # bounds the memory of dense right-hand sides
 
+_ILL_CONDITIONED = 1e3  # the largest K_jj (K^-1)_jj, which is about 10 in an element of good shape
+
 
 def selection(index: np.ndarray, columns: int) -> sparse.csr_matrix:
     """The matrix whose row i picks entry index[i]; a negative index gives a row of zeros."""
@@ -198,6 +200,20 @@ class Factorisation:
 Factors = Factorisation | FrontalFactorisation
 
 
+def _responses(blocks: np.ndarray, outer: int, inner_inverse: np.ndarray) -> np.ndarray:
+    """R = K_ii^-1 K_io. A product with the inverse is quick, but not backward stable.
+
+    In a sliver, as in a thin skin or coat, it would put the condition of K_ii times the rounding into the
+    Schur complement, and so make false modes and move the true ones. There R is solved for.
+    """
+    inner, coupling = blocks[:, outer:, outer:], blocks[:, outer:, :outer]
+    responses = inner_inverse @ coupling
+    conditions = np.abs(np.einsum("nii,nii->ni", inner, inner_inverse)).max(axis=1, initial=0)
+    if (is_sliver := conditions > _ILL_CONDITIONED).any():
+        responses[is_sliver] = np.linalg.solve(inner[is_sliver], coupling[is_sliver])
+    return responses
+
+
 class StaticCondensation:
     """Eliminates the inner functions (i) of symmetric element matrices, and keeps the `outer` ones (o).
 
@@ -221,7 +237,7 @@ class StaticCondensation:
                 self.blocks = np.empty((count, outer, outer), batch.dtype)
             rows, done = slice(done, done + len(batch)), done + len(batch)
             self._inner_inverse[rows] = np.linalg.inv(batch[:, outer:, outer:])
-            self._response[rows] = self._inner_inverse[rows] @ batch[:, outer:, :outer]
+            self._response[rows] = _responses(batch, outer, self._inner_inverse[rows])
             self.blocks[rows] = batch[:, :outer, :outer] - batch[:, :outer, outer:] @ self._response[rows]
         self._outwards = self._response.transpose(0, 2, 1)  # R'
 
