@@ -87,6 +87,7 @@ class _Slice:
             is_false = is_false_surface_wave(Eigenpairs.of(pencil, ritz, settled), self.problem.cladding)
             rows = np.setdiff1d(rows, settled[is_false])
         rows = rows[np.argsort(-squares[rows], kind="stable")]
+        rows = rows[~self._are_found_again(ritz, rows, is_converged[rows])]
         size = count_leading(is_converged[rows])
         next_level = squares[rows[size]] if size < len(rows) else floor
         gap = least_gap(next_level, floor, self.light_line(next_level))
@@ -106,6 +107,16 @@ class _Slice:
             and bool(is_converged[squares < floor].any())
             and not pencil.is_negative.any(),
         )
+
+    def _are_found_again(self, ritz: Ritz, rows: np.ndarray, is_converged: np.ndarray) -> np.ndarray:
+        """Rough images of modes above the ceiling, which would bar the way to converged ones below them.
+
+        From a shift near the continuum such a mode converges last of all, and it does so from below.
+        """
+        squares = self.problem.pencil.squares(ritz.values[rows]).real
+        may_be_above = squares + ritz.residuals[rows] * ritz.distances[rows] > self.ceiling
+        is_behind = ritz.distances[rows] > ritz.distances[rows[is_converged]].min(initial=np.inf)
+        return may_be_above & is_behind & ~is_converged
 
     def choose(self, ritz: Ritz) -> np.ndarray | None:
         """The batch's rows once this shift has done its work, or None to iterate further."""
