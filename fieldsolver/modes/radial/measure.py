@@ -33,12 +33,8 @@ class Shape:
 
     @cached_property
     def square(self) -> complex:
-        """n_eff^2, as the Rayleigh quotient -x' A x / x' B x. It squares what rounding did to the field."""
-        space, values, k2 = self.space, self.values, self.space.stack.k**2
-        transverse, axial = space.permittivity
-        a = space.inverse_mu / k2 * values.curl**2 - transverse * (values.e_r**2 + values.e_phi**2)
-        b = space.inverse_mu * (values.w_r**2 + values.w_phi**2) - k2 * axial * values.p**2
-        return complex(-(a * space.weights).sum() / (b * space.weights).sum())
+        """n_eff^2."""
+        return self.space.rayleigh_quotient(self.values)
 
     @property
     def beta(self) -> complex:
@@ -47,7 +43,7 @@ class Shape:
     @cached_property
     def values(self) -> Profiles:
         """(elements, points)."""
-        return Profiles(*(part[..., 0] for part in self.space.values(self.series, self.local[..., None])))
+        return self.space.values_of_one(self.series, self.local)
 
     @cached_property
     def areas(self) -> np.ndarray:

@@ -21,6 +21,7 @@ from fieldsolver.progress import report
 MARGIN = 2e-3
 _SHIFT_ABOVE, _SHIFT_BESIDE = 0.1, 0.013  # of the window's span: a shift must not be an eigenvalue
 _REAL = 1e-9  # |Im| / |n_eff^2| that rounding can give a real eigenvalue
+_DOUBTFUL_GAP = 1e-7  # of the cladding's n^2: thin layers at a high degree make rounding of up to 1e-9
 _SLOWEST = 1e7  # |n_eff^2| over the shift: beyond it, an eigenvalue is rounding
 _IN_METAL = 0.1  # of a metal's own |n^2|: such a wave runs inside the metal, and dies within a skin depth
 _LONE = 10  # margins to the next eigenvalue: a mode that moves by less than one is then not mistaken for it
@@ -183,8 +184,17 @@ class Scan:
 
     def _found(self, spectrum: Spectrum, series: Series) -> Found:
         rows = np.flatnonzero(self._are_modes(spectrum, series))
+        rows = rows[[not self._is_free_space(spectrum, series, row) for row in rows]]
         rows = rows[np.argsort(-np.sqrt(spectrum.squares[rows]).real)]
         return Found(series=series, space=self._spaces[series.is_leaky], spectrum=spectrum, rows=rows)
+
+    def _is_free_space(self, spectrum: Spectrum, series: Series, row: int) -> bool:
+        """Rounding can lift its first levels over the light line, but not their Rayleigh quotients."""
+        floor, space = self.stack.floor, self._spaces[series.is_leaky]
+        if series.is_leaky or spectrum.squares[row].real > floor * (1 + _DOUBTFUL_GAP):
+            return False
+        square = space.rayleigh_quotient(space.values_of_one(series, spectrum.coefficients(row)))
+        return square.real <= floor * (1 + LEAST_GAP)
 
     def _are_modes(self, spectrum: Spectrum, series: Series) -> np.ndarray:
         stack, squares = self.stack, spectrum.squares

@@ -143,6 +143,17 @@ class RadialSpace:
         sums = _padded(self.degree, _fields(series))[:, None] @ local
         return _profiles(series, self.radii[..., None], self.lengths[:, None, None], sums)
 
+    def values_of_one(self, series: Series, local: np.ndarray) -> Profiles:
+        """Of one mode with the coefficients (elements, functions), as (elements, points)."""
+        return Profiles(*(part[..., 0] for part in self.values(series, local[..., None])))
+
+    def rayleigh_quotient(self, values: Profiles) -> complex:
+        """n_eff^2 of one mode, as -x' A x / x' B x. It squares what rounding did to the field."""
+        (transverse, axial), k2 = self.permittivity, self.stack.k**2
+        a = self.inverse_mu / k2 * values.curl**2 - transverse * (values.e_r**2 + values.e_phi**2)
+        b = self.inverse_mu * (values.w_r**2 + values.w_phi**2) - k2 * axial * values.p**2
+        return complex(-(a * self.weights).sum() / (b * self.weights).sum())
+
     def values_at(self, series: Series, local: np.ndarray, elements: np.ndarray, at: np.ndarray) -> Profiles:
         """Of one mode with the coefficients (elements, functions), at distances within these elements."""
         legendre = _padded(self.degree, _fields(series), as_series=True) @ local.T
