@@ -37,7 +37,7 @@ _THIN_SKIN = 0.1  # the bound on the metal's share of beta^2, under which its la
 _ORDER_FOR_SKIN = 4  # that the boundary layers suit without a stretch
 _DEAR_ORDER = 6
 _LAYER_DECAYS = 2  # boundary layers are graded as for a skin depth of this many decay lengths
-_TINY_SQUARE, _TINY_WAVENUMBER = 1e-30, 1e-300  # they keep lengths finite where nothing oscillates
+_TINY_SQUARE, _TINY_WAVENUMBER = 1e-30, 1e-100  # they keep lengths finite where nothing oscillates
 
 
 def largest_by_region(mesh: Mesh, by_element: np.ndarray) -> np.ndarray:

@@ -58,6 +58,8 @@ def step_fibres_mesh(random: Generator) -> Iterator[Check]:
 
 
 def _root(layers: Sequence[Layer], frequency: float, name: str, guess: complex) -> Level:
+    if name == "TEM" and layers[0].sigma == np.inf:  # at the branch point of the determinant
+        return Level(name, np.sqrt(layers[1].eps_r * layers[1].mu_r))
     order = 0 if "TEM" in name else parse_mode(name, ("TE", "TM", "HE", "EH"))[1]
     return Level(name, layered_guide.effective_index(frequency, order, layers, guess))
 

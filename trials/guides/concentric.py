@@ -12,10 +12,12 @@ from scipy.special import jn_zeros
 import fieldsolver as fs
 from fieldsolver.validation.cases import _sections as make
 from fieldsolver.validation.cases._draws import _spread as spread
+from fieldsolver.validation.cases.radial import layered
 from fieldsolver.validation.formulas.layered_guide import Layer
 from trials.guides.spectra import hertz, random_size
 
 _FIRST_ZERO = float(jn_zeros(0, 1)[0])
+_ABOVE_CUTOFF = 1.02
 
 
 def random_radii(random: Generator, most_layers: int) -> list[float]:
@@ -64,9 +66,12 @@ def clear_fibre(random: Generator, most_layers: int) -> list[Layer]:
 
 
 def layered_fibre(random: Generator, most_layers: int, most_v: float) -> tuple[list[Layer], float]:
+    """It guides a mode, if only just: a wide trench gives even the first one a cutoff."""
     *layers, cladding = clear_fibre(random, most_layers)
+    first = fs.solve_cutoffs(layered([*layers, cladding]), 1, tol=1e-3, method="radial").modes[0].cutoff
     layers = _roughened(random, layers, max(layer.eps_r.real for layer in layers) / cladding.eps_r.real - 1)
-    return [*layers, cladding], hertz(_wavenumber(layers, cladding.eps_r.real, spread(random, 1.3, most_v)))
+    frequency = hertz(_wavenumber(layers, cladding.eps_r.real, spread(random, 1.3, most_v)))
+    return [*layers, cladding], max(frequency, _ABOVE_CUTOFF * first)
 
 
 def clear_pipe(random: Generator, most_layers: int) -> list[Layer]:

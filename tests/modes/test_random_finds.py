@@ -1,0 +1,49 @@
+"""Small sections on which the long trial of random sections found a fault."""
+
+import numpy as np
+import pytest
+from scipy import sparse
+from scipy.constants import c
+
+import fieldsolver as fs
+from fieldsolver.fem.linear import StaticCondensation
+from fieldsolver.validation.cases import _sections as make
+from fieldsolver.validation.cases.radial import layered
+from fieldsolver.validation.formulas import step_fibre
+from fieldsolver.validation.formulas.layered_guide import Layer
+
+
+@pytest.mark.parametrize(
+    ("method", "frequency", "fibre", "tol"),
+    [
+        # HE11 came back as a rough Ritz value, and barred the way to three modes near cutoff.
+        ("mesh", 4015011408.999567, (0.04328691338215907, 6.257577784330718**0.5, 2.254989527131407), 2.6e-4),
+        # Two degrees agreed on EH11 by chance.
+        ("radial", 6240285505.484059, (0.0723165079381075, 8.301858610118888**0.5, 2.842515578626655), 4e-5),
+    ],
+)
+def test_every_mode_of_a_step_fibre_is_within_its_error(method, frequency, fibre, tol):
+    result = fs.solve_modes(make.fibre(*fibre), frequency, tol=tol, method=method)
+    wanted = step_fibre.modes(c / frequency, *fibre)
+    assert not result.warnings
+    for mode, exact in zip(result.points[0].modes, wanted, strict=True):
+        assert abs(mode.n_eff / exact.n_eff - 1) <= mode.error
+
+
+def test_rounding_makes_no_radial_modes_of_free_space():
+    radii = 0.0476, 0.0506, 0.056, 0.05623, 0.1151, 0.2081, np.inf
+    eps = 1.536, 1.574 - 1e-3j, 1.536 - 7e-3j, 1.536 - 4e-3j, 1.536, 12.353 - 1.5e-4j, 3.072
+    section = layered([Layer(*each) for each in zip(radii, eps, strict=True)])
+    modes = fs.solve_modes(section, 298e6, tol=1e-8, method="radial").points[0].modes
+    assert len(modes) == np.count_nonzero(fs.solve_cutoffs(section, 8, method="radial").cutoff < 298e6)
+
+
+def test_the_schur_complement_of_a_sliver_keeps_its_digits():
+    """With a condition of 1e10, as in a ridge guide's skin, which then had false modes."""
+    random = np.random.default_rng(0)
+    axes = np.linalg.qr(random.normal(size=(12, 12)))[0]
+    inner, response = axes * np.logspace(0, -10, 12) @ axes.T, random.normal(size=(12, 3))
+    coupling = inner @ response
+    block = np.block([[np.eye(3) + response.T @ coupling, coupling.T], [coupling, inner]])
+    condensed = StaticCondensation(block[None], 3, sparse.identity(3, format="csr"))
+    assert np.abs(condensed.blocks[0] - np.eye(3)).max() < 1e-12
