@@ -56,13 +56,14 @@ class Shared:
     matrices: Path | None = None
 
     def open_section(self, name: str) -> Section:
+        from fieldsolver.notation.units import shown
         from fieldsolver.section.files import load
 
         values = {}
         for setting in self.settings:
             key, equals, value = setting.partition("=")
             if not equals or not key.strip() or not value.strip():
-                raise InputError(f"--set: '{setting}' is not NAME=VALUE. Write it like --set d=0.9.")
+                raise InputError(f"--set: {shown(setting)} is not NAME=VALUE. Write it like --set d=0.9.")
             values[key.strip()] = value.strip()
         section = load(name, **values)
         for warning in section.warnings:

@@ -109,13 +109,15 @@ def tolerance(
 
 
 def named_values(items: list[str], flag: str, example: str) -> dict[str, str]:
+    from fieldsolver.notation.units import shown
+
     named = {}
     for item in items:
         name, _, value = (part.strip() for part in item.rpartition("="))
         if not name or not value:
-            raise InputError(f"{flag}: '{item}' is not NAME=VALUE. Write it like {flag} {example}.")
+            raise InputError(f"{flag}: {shown(item)} is not NAME=VALUE. Write it like {flag} {example}.")
         if name in named:
-            raise InputError(f"{flag}: '{name}' is given twice. Keep one.")
+            raise InputError(f"{flag}: {shown(name)} is given twice. Keep one.")
         named[name] = value
     return named
 

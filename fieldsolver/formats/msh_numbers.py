@@ -56,8 +56,8 @@ class BinaryNumbers:
 
     def records(self, count: int, *fields: tuple[str, int]) -> list[np.ndarray]:
         """For each field, which is a type and a width, an array (count, width)."""
-        if count < 0:
-            raise ValueError("a count is negative")
+        if not 0 <= count <= len(self._section):
+            raise ValueError("a count is out of range")
         record = np.dtype([("", self._types[kind], (width,)) for kind, width in fields])
         table = np.frombuffer(self._section, record, count, self._position)
         self._position += table.nbytes

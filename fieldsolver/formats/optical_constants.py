@@ -189,6 +189,7 @@ def _read_csv(text: str) -> OpticalConstants:
     heads: list[str] = []
     unread: dict[str, None] = {}
     per_micron = 0.0
+    written: list[str] = []  # the wavelengths
     for where, cells in _cells(text):
         is_row = any(map(_NUMERIC.fullmatch, cells if columns or len(cells) > 2 else cells[:1])) or any(
             map(_ERROR.match, cells)
@@ -210,6 +211,7 @@ def _read_csv(text: str) -> OpticalConstants:
             message = "Fill in each, with 0 for no k."
             raise InputError(f"{where} has {len(cells)} values, and should have {len(columns)}. {message}")
         row = {name: _number(cell, where) for name, cell in zip(columns, cells, strict=False) if name}
+        written.append(cells[columns.index("wavelength")])
         for name in rows.keys() & row.keys():
             rows[name].append((row["wavelength"], row[name], where))
         if "loss" in row:
@@ -217,7 +219,9 @@ def _read_csv(text: str) -> OpticalConstants:
         unread |= {
             head: None for head, name, cell in zip(heads, columns, cells, strict=False) if cell and not name
         }
-    unit, doubts = (unit, ()) if unit else _unstated_unit([row[0] for row in rows["n"]])
+    unit, doubts = (
+        (unit, _thousands_doubt(written, unit)) if unit else _unstated_unit([row[0] for row in rows["n"]])
+    )
     if losses and rows["k"]:
         raise InputError("it gives both k and a loss. Keep one.")
     rows["k"] += [(w, loss * w * _MICRONS_PER_UNIT[unit], where) for w, loss, where in losses]
@@ -297,6 +301,17 @@ def _header(cells: list[str], where: str) -> _Header | None:
         raise InputError(f"{where}: the columns are not clear. Name them wavelength, n and k, each once.")
     units = words[columns.index("wavelength")] & _MICRONS_PER_UNIT.keys()
     return _Header(columns, min(units, default=None), cells, where)
+
+
+def _thousands_doubt(wavelengths: list[str], unit: str) -> tuple[str, ...]:
+    """A spreadsheet may write 1550 nm as 1,550 or 1.550."""
+    short = [word for word in wavelengths if float(word) < _LEAST_NANOMETRES]
+    if unit != "nm" or not short or not all(re.fullmatch(r"[1-9][0-9]?\.[0-9]{3}", word) for word in short):
+        return ()
+    return (
+        f"its wavelength {short[0]} is read as {float(short[0]):g} nm, an X-ray. "
+        f"If it is {short[0].replace('.', '')} nm, write it with no thousands separator.",
+    )
 
 
 def _unstated_unit(wavelengths: list[float]) -> tuple[str, tuple[str, ...]]:

@@ -74,10 +74,20 @@ class ArrangedDrawing:
             with refusing_tangles():
                 figure = Figure(traces) if traces else None
             if figure is None or len(figure.faces) == 1:
-                shown = list(self.drawing.layers) if name is None else layers
-                raise InputError(region_notes.nothing_closed(shown, figure))
+                raise self._nothing_closed(name, figure)
             self._figures[name] = figure
         return self._figures[name]
+
+    def _figure_with_regions(self, name: str | None) -> Figure:
+        """The rim of a fill that covers nothing makes faces, but no region."""
+        figure = self._figure(name)
+        if not figure.regions[0]:
+            raise self._nothing_closed(name, figure)
+        return figure
+
+    def _nothing_closed(self, name: str | None, figure: Figure | None) -> InputError:
+        shown = self.drawing.layers if name is None else self._layers(name)
+        return InputError(region_notes.nothing_closed(shown, figure))
 
     def solids(self, name: str) -> list[Area]:
         """What a layer paints, in its separate parts, the largest first."""
@@ -89,7 +99,7 @@ class ArrangedDrawing:
 
     def picked(self, name: str | None, points: Sequence[complex]) -> list[Area]:
         """The regions that hold the points. Those that adjoin become one."""
-        figure = self._figure(name)
+        figure = self._figure_with_regions(name)
         faces = frozenset().union(*(figure.regions[0][row] for row in self._rows(figure, points)))
         return [figure.faces.rim(part) for part in figure.faces.connected(faces)]
 
@@ -148,7 +158,7 @@ class ArrangedDrawing:
     @cached_property
     def regions(self) -> tuple[Region, ...]:
         """Between all visible lines, the outermost first."""
-        return regions_of(self._figure(None))
+        return regions_of(self._figure_with_regions(None))
 
     def bare_regions(self) -> tuple[Region, ...]:
         """As they would be without stray lines, if any outline is then left."""
