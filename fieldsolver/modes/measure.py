@@ -20,7 +20,7 @@ from fieldsolver.fem.field import Field, Part, constant_part
 from fieldsolver.mesh.mesh import NONE, Mesh
 from fieldsolver.modes.eigenpairs import is_below_cutoff
 from fieldsolver.modes.fields import ModeFields, Values
-from fieldsolver.modes.media import permittivity
+from fieldsolver.modes.media import permittivity, varies_with_frequency
 from fieldsolver.modes.pencil import Pencil
 from fieldsolver.modes.tensor import off_diagonal, tensor_forms
 from fieldsolver.modes.walls import wall_matrices
@@ -78,11 +78,15 @@ def _neighbouring_frequencies(pencil: Pencil) -> tuple[float, float]:
 
 def _material_slope(pencil: Pencil) -> np.ndarray:
     """d(k^2 eps)/dk by a central difference, times the quadrature weights."""
+    weights = pencil.k * pencil.space.arc * pencil.space.weights
+    mesh = pencil.space.mesh
+    if not any(varies_with_frequency(mesh.regions[number]) for number in np.unique(mesh.region)):
+        return 2 * pencil.permittivity * weights
     above, below = (
         pencil.space.material(partial(permittivity, frequency=f)) * (f / pencil.frequency) ** 2
         for f in _neighbouring_frequencies(pencil)
     )
-    return pencil.k * (above - below) / (2 * _STEP) * pencil.space.arc * pencil.space.weights
+    return (above - below) / (2 * _STEP) * weights
 
 
 def _wall_slopes(pencil: Pencil) -> tuple[sparse.csr_matrix, sparse.csr_matrix]:

@@ -58,6 +58,7 @@ class SearchPlan:
     lists_core: bool = False
     pml_depth: float | None = None  # scaled, where the rings are sized for those modes
     mirrors: Mirrors = ()  # that the meshes have, and the solve uses
+    skips_twin: bool = False  # the parity that repeats another's modes, turned by a right angle, is left out
 
     @cached_property
     def part(self) -> Mesh:

@@ -9,22 +9,23 @@ from functools import partial
 import numpy as np
 
 from fieldsolver.errors import InputError, SolveError
-from fieldsolver.geometry.curves import Arc
 from fieldsolver.mesh.build import build_mesh
 from fieldsolver.mesh.conductors import sheet_edges
 from fieldsolver.mesh.mesh import NONE
 from fieldsolver.mesh.mirrored import build_mirrored_mesh
 from fieldsolver.mesh.painting import paint
 from fieldsolver.mesh.symmetry import find_mirrors
+from fieldsolver.methods import Unsuited
 from fieldsolver.modes.contacts import contact_edges
 from fieldsolver.modes.fields import ModeFields, products
 from fieldsolver.modes.leaky_plan import plan_for_core
 from fieldsolver.modes.pencil import Pencil
 from fieldsolver.modes.plan import SearchPlan, plan_search
 from fieldsolver.modes.plasmons import negative_elements
-from fieldsolver.modes.request import TOLERANCE, ModeRequest
+from fieldsolver.modes.radial.guide import concentric_guide
+from fieldsolver.modes.radial.stack import Stack
+from fieldsolver.modes.request import ModeRequest
 from fieldsolver.modes.skin import conducting_elements
-from fieldsolver.modes.window import FUNDAMENTAL_MODES
 from fieldsolver.section.layout import Layout
 
 # Elements times order^2 times expected modes. In a smaller guide with metal, one search is quicker than four.
@@ -36,20 +37,14 @@ def plan_with_mirrors(layout: Layout, request: ModeRequest, stretch: float = 1.0
     """As `plan_search`. A search `near` an index is left whole: most parities may have no mode to end it."""
     if request.core or request.seeds:
         return plan_for_core(layout, request)
-    if (
-        layout.mesh_file
-        or layout.bend
-        or request.near
-        or request.evanescent
-        or _is_quicker_whole(layout, request)
-    ):
+    if layout.mesh_file or layout.bend or request.near or request.evanescent:
         return plan_search(layout, request, stretch)
     try:
         painting = paint(layout)
     except SolveError:  # the mesher words it
         return plan_search(layout, request, stretch)
     plan_whole = partial(plan_search, layout, request, stretch, partial(build_mesh, painting=painting))
-    # Any other dielectric guide gains. With metal, only the plan can tell.
+    # A dielectric guide gains. With metal, only the plan can tell.
     whole = plan_whole() if layout.conductors or layout.walls else None
     if whole and not (_can_split(whole, request) and (_is_large(whole) or _has_several_cores(whole))):
         return whole
@@ -57,16 +52,19 @@ def plan_with_mirrors(layout: Layout, request: ModeRequest, stretch: float = 1.0
         with suppress(InputError, SolveError):  # a mirror may cut a sliver off an outline
             mesher = partial(build_mirrored_mesh, painting=painting, mirrors=mirrors)
             if _can_split(plan := plan_search(layout, request, stretch, mesher), request):
-                return replace(plan, mirrors=mirrors)
+                skips_twin = len(mirrors) == 2 and _needs_no_twin(layout, request)
+                return replace(plan, mirrors=mirrors, skips_twin=skips_twin)
     return whole or plan_whole()
 
 
-def _is_quicker_whole(layout: Layout, request: ModeRequest) -> bool:
-    """The first modes of one round or elliptical core need so few elements that overheads outweigh them."""
-    if len(layout.patches) != 1 or request.limit > FUNDAMENTAL_MODES or request.tol < TOLERANCE:
+def _needs_no_twin(layout: Layout, request: ModeRequest) -> bool:
+    """Whether one mode is wanted of a round fibre. Any that is polarised along y has its equal along x."""
+    if request.count != 1 or layout.conductors:
         return False
-    curves = [curve for loop in layout.patches[0].loops for curve in loop]
-    return len(curves) == 1 and isinstance(curves[0], Arc) and not layout.patches[0].medium.is_graded
+    try:
+        return bool(Stack.at(concentric_guide(layout), request.frequency).squares)
+    except Unsuited:  # it is not concentric, or a material differs between x and y
+        return False
 
 
 def _is_large(plan: SearchPlan) -> bool:
@@ -98,11 +96,15 @@ def _can_split(plan: SearchPlan, request: ModeRequest) -> bool:
 
 
 def parities_to_try(plan: SearchPlan) -> list[int]:
-    """All, the likeliest of the first mode first: its E lies along x in an open guide, and else along y."""
+    return list(dict.fromkeys([*polarised_parities(plan), 0, 2 ** len(plan.mirrors) - 1]))
+
+
+def polarised_parities(plan: SearchPlan) -> list[int]:
+    """Those of a uniform E. The likelier of the first mode leads: along x in an open guide, else along y."""
     electric = 0 if plan.is_open else 1
     likeliest = sum(1 << bit for bit, mirror in enumerate(plan.mirrors) if mirror.axis == electric)
     every = 2 ** len(plan.mirrors) - 1
-    return list(dict.fromkeys([likeliest, every ^ likeliest, 0, every]))
+    return [likeliest] if plan.skips_twin else [likeliest, every ^ likeliest]
 
 
 def supermode_offsets(pencil: Pencil, beta: np.ndarray, vectors: np.ndarray) -> np.ndarray:

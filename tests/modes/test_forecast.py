@@ -7,7 +7,7 @@ import pytest
 
 import fieldsolver as fs
 from fieldsolver.constants import C0
-from fieldsolver.modes import forecast
+from fieldsolver.modes import forecast, symmetry
 from fieldsolver.modes.converge import converge_modes
 from fieldsolver.modes.plan import plan_search
 from fieldsolver.modes.request import ModeRequest
@@ -49,9 +49,20 @@ def test_modes_are_counted_right_on_both_sides_of_a_cutoff(share_of_cutoff):
     assert {mode.name for mode in result.points[0].modes} == expected
 
 
-def test_a_located_mode_brings_its_twin_and_a_misplaced_one_is_refused():
+def test_a_located_mode_brings_its_twin_and_a_misplaced_one_is_refused(monkeypatch):
+    monkeypatch.setattr(symmetry, "find_mirrors", lambda *_: ())
     solved, _ = first_mode()
     beta = np.sqrt(solved.modes.squares[:1])
     assert len(located_modes(solved.problem, beta)) == 2
     assert located_modes(solved.problem, 1.05 * beta) is None
     assert located_modes(replace(solved.problem, count=2), beta) is None
+
+
+@pytest.mark.parametrize(("eps", "label"), [([4, 4, 4], "HE11 x"), ([4, 4.01, 4], "HE11 y")])
+def test_only_a_true_twin_is_left_out(eps, label):
+    shapes = [{"type": "circle", "radius": 0.4, "material": "core"}]
+    fibre = fs.Section(unit="um", materials={"core": {"eps_r": eps}}, shapes=shapes)
+    one, two = (fs.solve_modes(fibre, wavelength=1.55e-6, count=n, tol=1e-5, method="mesh") for n in (1, 2))
+    (mode,), first = one.points[0].modes, two.points[0].modes[0]
+    assert mode.label == first.label == label
+    assert mode.n_eff == pytest.approx(first.n_eff, rel=mode.error + first.error)

@@ -117,9 +117,8 @@ def test_a_profile_that_is_lopsided_only_inside_its_shape_is_solved_whole():
     assert mirrors_used(guide(discs([0], 1), {"n": "1.6 + 1e-8 * y * (1 - r**2)"})) == 0
 
 
-def test_a_sweep_follows_the_first_mode_from_one_parity_to_another(monkeypatch):
+def test_a_sweep_follows_the_first_mode_from_one_parity_to_another():
     """The shape favours E along x at long waves, and the crystal E along y at short ones."""
-    monkeypatch.setattr(symmetry, "_is_quicker_whole", lambda *_: False)
     ellipse = {"type": "ellipse", "radii": [0.8, 0.4], "material": "core"}
     crystal = guide([ellipse], {"eps_r": [4, 4.14, 4]})
     wavelengths = np.linspace(1.1, 1.7, 12) * 1e-6
