@@ -15,6 +15,7 @@ from itertools import pairwise
 import numpy as np
 from scipy import sparse
 
+from fieldsolver.fem.disjoint_sets import DisjointSets
 from fieldsolver.fem.superlu import MINIMUM_DEGREE, unpivoted_lu
 from fieldsolver.mesh.mesh import NONE, Mesh
 
@@ -39,7 +40,7 @@ class ElementTree:
         self._mesh, self._per_edge = mesh, per_edge
 
     @cached_property
-    def fronts(self) -> tuple[list[list[int]], np.ndarray]:
+    def fronts(self) -> tuple[list[np.ndarray], np.ndarray]:
         """The elements that each front assembles itself, and its parent. The root is its own parent."""
         patches: list[_Patch] = []
         parents: list[int] = []
@@ -49,18 +50,18 @@ class ElementTree:
             waiting += [(child, len(patches)) for child in patch.children]
             patches.append(patch)
             parents.append(parent)
-        return [patch.elements for patch in reversed(patches)], len(patches) - 1 - np.array(parents[::-1])
+        members = [np.array(patch.elements, dtype=int) for patch in reversed(patches)]
+        return members, len(patches) - 1 - np.array(parents[::-1])
 
     def _root(self) -> _Patch:
         mesh = self._mesh
         if len(mesh.edges) * self._per_edge <= _ONE_FRONT:
             return _Patch(list(range(len(mesh))))
         patches = {element: _Patch([element]) for element in range(len(mesh))}
-        leader = list(range(len(mesh)))  # as in Kruskal's algorithm
+        sets = DisjointSets(len(mesh))
         for pair in mesh.topology.f2t.T[_inner_edges_in_order(mesh)].tolist():
-            first, second = _find(leader, pair[0]), _find(leader, pair[1])
-            if first != second:
-                leader[second] = first
+            first, second = sets.leader(pair[0]), sets.leader(pair[1])
+            if sets.join(first, second):
                 patches[first] = self._merged(patches[first], patches.pop(second))
             patches[first].inner_edges += 1
         root, *separate = patches.values()
@@ -77,13 +78,6 @@ class ElementTree:
                 merged.inner_edges += patch.inner_edges
                 merged.children += patch.children
         return merged
-
-
-def _find(leader: list[int], element: int) -> int:
-    while leader[element] != element:
-        leader[element] = leader[leader[element]]
-        element = leader[element]
-    return element
 
 
 def _inner_edges_in_order(mesh: Mesh) -> np.ndarray:
@@ -104,13 +98,13 @@ def _inner_edges_in_order(mesh: Mesh) -> np.ndarray:
 
 @dataclass(frozen=True, slots=True)
 class Front:
-    """A dense matrix whose rows are its pivots, then its rim, then one for all that is held at zero."""
+    """A dense matrix whose rows are its pivots, then its rim."""
 
     pivots: slice  # in the order of elimination
-    rim: np.ndarray  # likewise: the later unknowns that they couple to
-    elements: list[int]
+    rim: np.ndarray  # likewise: the later unknowns that they couple to, and a last for all that is zero
+    elements: np.ndarray
     element_rows: np.ndarray  # (elements, outer functions)
-    child_rows: list[np.ndarray]  # of each child's rim and last row
+    child_rows: list[np.ndarray]  # of each child's rim
 
 
 class AssemblyTree:
@@ -122,28 +116,31 @@ class AssemblyTree:
         self.order = np.argsort(front_of_unknown, kind="stable")
         position = np.full(size + 1, size)  # NONE picks the last
         position[self.order] = np.arange(size)
+        self.position = position[:-1]  # of each unknown in the `order` of elimination
         starts = np.searchsorted(front_of_unknown[self.order], np.arange(len(parents) + 1))
-        index, row = position[index], np.empty(size + 1, dtype=int)
+        index, row, counting = position[index], np.empty(size + 1, dtype=int), np.arange(size + 1)
         arriving: list[list[np.ndarray]] = [[] for _ in parents]
         self.fronts: list[Front] = []
         for number, (start, stop) in enumerate(pairwise(starts.tolist())):
-            own, rims = index[members[number]], arriving[number]
-            unknowns = _distinct(np.concatenate([own.ravel(), *rims, np.arange(start, stop), position[-1:]]))
-            row[unknowns] = np.arange(len(unknowns))
-            rim = unknowns[stop - start :]
-            front = Front(slice(start, stop), rim[:-1], members[number], row[own], [row[one] for one in rims])
-            self.fronts.append(front)
+            own, rims = index.take(members[number], axis=0), arriving[number]
+            coupled = np.concatenate([own.ravel(), *rims, position[-1:]])
+            rim = _distinct(coupled[coupled >= stop])
+            row[start:stop], row[rim] = counting[: stop - start], counting[stop - start :][: len(rim)]
+            child_rows = [row[one] for one in rims]
+            self.fronts.append(Front(slice(start, stop), rim, members[number], row[own], child_rows))
             arriving[parents[number]].append(rim)
 
 
 def _distinct(values: np.ndarray) -> np.ndarray:
     """As `np.unique`, in a third of the time."""
     values.sort()
-    return values[np.append(values[1:] != values[:-1], True)]
+    is_last = np.ones(len(values), dtype=bool)
+    np.not_equal(values[1:], values[:-1], out=is_last[:-1])
+    return values[is_last]
 
 
 def _common_ancestors(
-    members: list[list[int]], parents: np.ndarray, index: np.ndarray, size: int
+    members: list[np.ndarray], parents: np.ndarray, index: np.ndarray, size: int
 ) -> np.ndarray:
     """For each unknown. In a postorder it is the earliest front's first ancestor not before the latest."""
     front_of_element = np.empty(len(index), dtype=int)

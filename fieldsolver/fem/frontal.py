@@ -48,9 +48,9 @@ class FrontalPattern:
 
     def assembled(self, front: Front, blocks: np.ndarray, updates: list[np.ndarray]) -> np.ndarray:
         """The front's matrix, from all elements' `blocks` and its children's `updates`."""
-        size = front.pivots.stop - front.pivots.start + len(front.rim) + 1
+        size = front.pivots.stop - front.pivots.start + len(front.rim)
         matrix, own, rows = np.zeros(size**2, blocks.dtype), blocks[front.elements], front.element_rows
-        for place, element in enumerate(front.elements):
+        for place, element in enumerate(front.elements.tolist()):
             if (change := self._changes.get(element)) is not None:
                 own[place] = change.T @ own[place] @ change
         np.add.at(matrix, (size * rows[:, :, None] + rows[:, None]).ravel(), own.ravel())
@@ -76,7 +76,8 @@ class FrontalFactorisation:
     """
 
     def __init__(self, blocks: np.ndarray, pattern: FrontalPattern) -> None:
-        self._blocks, self._pattern, self._order = blocks, pattern, pattern.tree.order
+        self._blocks, self._pattern = blocks, pattern
+        self._order, self._position = pattern.tree.order, pattern.tree.position
         self._getrf, self._getri = get_lapack_funcs(("getrf", "getri"), (blocks,))
         self._steps: list[_Eliminated] = []
         updates: list[np.ndarray] = []
@@ -102,10 +103,8 @@ class FrontalFactorisation:
             raise SingularMatrix
         inverse = inverse.T * scales
         response = inverse @ matrix[:count, count:]
-        self._steps.append(
-            _Eliminated(front.pivots, front.rim, scale, inverse, coupling[:-1], response[:, :-1])
-        )
-        update = coupling @ response
+        self._steps.append(_Eliminated(front.pivots, front.rim, scale, inverse, coupling, response))
+        update = coupling.dot(response)
         return np.subtract(matrix[count:, count:], update, out=update)
 
     def _refinements_needed(self) -> int:
@@ -145,25 +144,28 @@ class FrontalFactorisation:
 
     def _substitute(self, loads: np.ndarray) -> np.ndarray:
         """Forwards y = F_pp^-1 f_p and f_r -= F_rp y; then backwards x_p = y - R x_r."""
-        x = loads[self._order].astype(self._blocks.dtype, copy=False)
+        x = np.zeros((len(loads) + 1, loads.shape[1]), self._blocks.dtype)  # with the rims' last row
+        x[:-1] = loads.take(self._order, axis=0)
         x = x[:, 0] if loads.shape[1] == 1 else x  # a vector is indexed faster
         for step in self._steps:
-            x[step.pivots] = own = step.inverse @ x[step.pivots]
-            x[step.rim] = x.take(step.rim, axis=0) - step.coupling @ own
+            x[step.pivots] = own = step.inverse.dot(x[step.pivots])
+            x[step.rim] = x.take(step.rim, axis=0) - step.coupling.dot(own)
+        x[-1] = 0
         for step in reversed(self._steps):
-            x[step.pivots] -= step.response @ x.take(step.rim, axis=0)
-        answer = np.empty_like(x)
-        answer[self._order] = x
-        return answer.reshape(loads.shape)
+            x[step.pivots] -= step.response.dot(x.take(step.rim, axis=0))
+        return x.take(self._position, axis=0).reshape(loads.shape)
 
     def negative_count(self) -> int:
-        """How many eigenvalues of a real matrix are negative: those of every F_pp (Haynsworth)."""
-        inverses = (step.inverse / (step.scale[:, None] * step.scale) for step in self._steps)
-        return sum(_negative_eigenvalues(inverse + inverse.T) for inverse in inverses)
+        """How many eigenvalues of a real matrix are negative: those of every F_pp (Haynsworth).
 
-
-def _negative_eigenvalues(matrix: np.ndarray) -> int:
-    """By Sylvester's law, from Bunch and Kaufman's L D L'. Each 2 x 2 block of D has one of either sign."""
-    factors, swaps, _ = dsytrf(matrix.T, lower=True, overwrite_a=True)
-    is_single = swaps > 0
-    return int(np.count_nonzero(factors.diagonal()[is_single] < 0) + np.count_nonzero(~is_single) // 2)
+        Sylvester's law reads them from Bunch and Kaufman's L D L'. A 2 x 2 block of D has one of each sign.
+        """
+        diagonals, swaps = [], []
+        for step in self._steps:
+            inverse = step.inverse / (step.scale[:, None] * step.scale)
+            factors, swapped, _ = dsytrf((inverse + inverse.T).T, lower=True, overwrite_a=True)
+            diagonals.append(factors.diagonal().copy())
+            swaps.append(swapped)
+        is_single = np.concatenate(swaps) > 0
+        negatives = np.count_nonzero(np.concatenate(diagonals)[is_single] < 0)
+        return int(negatives + np.count_nonzero(~is_single) // 2)

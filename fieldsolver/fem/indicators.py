@@ -15,7 +15,7 @@ from collections.abc import Callable
 import numpy as np
 
 from fieldsolver.fem.reference import orthonormal_modes, triangle_rule
-from fieldsolver.fem.space import Space, scalar_products, vector_products
+from fieldsolver.fem.space import Space, multiples_of_rule, scalar_products, vector_products
 
 Form = Callable[[np.ndarray], np.ndarray]  # element coefficients (n, f, columns) -> (2 degrees, columns, n)
 
@@ -30,8 +30,16 @@ class TopDegreeEnergy:
     """
 
     def __init__(self, space: Space, table: np.ndarray, weights: np.ndarray, degree: int) -> None:
+        terms, rule = weights.reshape(-1, *weights.shape[-2:]), triangle_rule(space.rule_size)[1]
+        # Where the weights are a multiple of the rule's, the modes stay orthogonal and need no matrix.
+        self._multiples, is_varying = multiples_of_rule(terms, rule)
+        self._varying = np.flatnonzero(is_varying)
+        varying = weights[..., self._varying, :]
         self._degrees = [
-            (_projection(modes, table, space.rule_size), _energy_matrices(modes, weights, len(table)))
+            (
+                _projection(modes, table, space.rule_size),
+                _energy_matrices(modes, varying, len(table)) if varying.size else None,
+            )
             for modes in orthonormal_modes(degree, space.rule_size)
         ]
 
@@ -42,8 +50,23 @@ class TopDegreeEnergy:
         energies = []
         for projection, matrices in self._degrees:
             amplitudes = projection @ coefficients
-            energies.append(np.einsum("nic,nic->cn", amplitudes, matrices @ amplitudes))
+            energy = self._in_uniform_elements(amplitudes)
+            if matrices is not None:
+                varying = amplitudes[self._varying]
+                energy[self._varying] = _dot(varying, matrices @ varying)
+            energies.append(energy.T)
         return np.abs(energies)
+
+    def _in_uniform_elements(self, amplitudes: np.ndarray) -> np.ndarray:
+        if len(self._multiples) == 1:
+            return self._multiples.T * _dot(amplitudes, amplitudes)
+        half = amplitudes.shape[1] // 2
+        (xx, xy, yy), x, y = self._multiples[..., None], amplitudes[:, :half], amplitudes[:, half:]
+        return xx * _dot(x, x) + 2 * xy * _dot(x, y) + yy * _dot(y, y)
+
+
+def _dot(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    return np.einsum("nic,nic->nc", first, second)
 
 
 def _projection(modes: np.ndarray, table: np.ndarray, rule_size: int) -> np.ndarray:

@@ -209,10 +209,7 @@ def _element_matrices(weights: np.ndarray, tables: np.ndarray) -> np.ndarray:
     rule = triangle_rule(isqrt(points))[1]
     if len(rule) != points:  # not a triangle's rule
         return _weighted_gram(np.hstack(list(weights)), np.vstack(list(tables)))
-    multiples = weights / rule
-    first = multiples[..., 0]
-    variation = np.abs(multiples - first[..., None]).max(axis=(0, 2))
-    is_varying = ~(variation <= _UNIFORM * np.abs(first).max(axis=0))
+    first, is_varying = multiples_of_rule(weights, rule)
     of_reference = (tables.transpose(0, 2, 1) * rule) @ tables
     of_reference = (of_reference + of_reference.transpose(0, 2, 1)) / 2
     matrices = (first.T @ of_reference.reshape(terms, -1)).reshape(-1, size, size)
@@ -221,6 +218,15 @@ def _element_matrices(weights: np.ndarray, tables: np.ndarray) -> np.ndarray:
             np.hstack(list(weights[:, is_varying])), np.vstack(list(tables))
         )
     return matrices
+
+
+def multiples_of_rule(weights: np.ndarray, rule: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Weights (terms, n, q) over the rule's at the first point, and the elements in which that varies."""
+    multiples = weights / rule
+    first = multiples[..., 0].copy()
+    multiples -= first[..., None]
+    variation = np.abs(multiples).max(axis=0).max(axis=1)
+    return first, ~(variation <= _UNIFORM * np.abs(first).max(axis=0))
 
 
 def _weighted_gram(weights: np.ndarray, table: np.ndarray) -> np.ndarray:

@@ -14,11 +14,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import minimum_spanning_tree
 
+from fieldsolver.fem.disjoint_sets import DisjointSets
 from fieldsolver.fem.dof_layout import consecutive_slices
 from fieldsolver.fem.linear import selection
 from fieldsolver.fem.space import Space
+from fieldsolver.geometry.graphs import membership
 from fieldsolver.mesh.mesh import NONE, Mesh, connected_labels
 
 # Metal edges count as this much shorter, so that the tree runs along them first. On a good conductor
@@ -45,11 +46,11 @@ def number_unknowns(space: Space, is_perfect: np.ndarray, is_metal: np.ndarray) 
     has_a = ~is_perfect & ~spanning_tree(node[mesh.edges], lengths)
     has_u = _free_scalars(space, is_perfect)
 
-    on_perfect = np.unique(mesh.edges[is_perfect])
+    on_perfect = np.flatnonzero(membership(len(node), mesh.edges[is_perfect]))
     gauge = _gauge_vertices(mesh, preferred=on_perfect)
     has_own_phi = has_u.copy()
     has_own_phi[gauge] = False
-    floating = on_perfect[~np.isin(node[on_perfect], node[gauge])]
+    floating = on_perfect[~membership(len(node), node[gauge])[node[on_perfect]]]
     conductors, conductor_of_floating = np.unique(node[floating], return_inverse=True)
 
     a_count, own_phi_count, u_count = (int(np.count_nonzero(has)) for has in (has_a, has_own_phi, has_u))
@@ -85,7 +86,7 @@ def _free_scalars(space: Space, is_perfect: np.ndarray) -> np.ndarray:
 def _gauge_vertices(mesh: Mesh, preferred: np.ndarray) -> np.ndarray:
     """Where phi is zero: one vertex in each separate part of the mesh, a preferred one if it has any."""
     part = connected_labels(len(mesh.points), *mesh.edges.T)
-    candidates = np.r_[preferred, np.unique(mesh.triangles)]
+    candidates = np.append(preferred, np.flatnonzero(membership(len(part), mesh.triangles)))
     first_in_part = np.unique(part[candidates], return_index=True)[1]
     return candidates[first_in_part]
 
@@ -97,16 +98,8 @@ def spanning_tree(ends: np.ndarray, lengths: np.ndarray) -> np.ndarray:
     small as the flux through a tiny element, and its curl there is no difference of large numbers.
     """
     shortest_first = np.argsort(lengths, kind="stable")
-    low, high = np.sort(ends[shortest_first], axis=1).astype(np.int64).T
-    node_count = int(high.max()) + 1
-    # Merged nodes make loops and parallel edges. Only the shortest edge between two nodes can be of use.
-    ranks = np.unique(low * node_count + high, return_index=True)[1]
-    ranks = ranks[low[ranks] != high[ranks]]
-    # Rank + 1 as the weight gives the same tree as the length, is never zero, and names the edge.
-    graph = sparse.csr_matrix((ranks + 1.0, (low[ranks], high[ranks])), shape=(node_count, node_count))
-    tree_ranks = minimum_spanning_tree(graph).data.astype(int) - 1
-    in_tree = np.zeros(len(ends), dtype=bool)
-    in_tree[shortest_first[tree_ranks]] = True
+    sets, in_tree = DisjointSets(int(ends.max()) + 1), np.zeros(len(ends), dtype=bool)
+    in_tree[shortest_first] = [sets.join(*pair) for pair in ends[shortest_first].tolist()]  # Kruskal
     return in_tree
 
 

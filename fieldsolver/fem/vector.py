@@ -82,7 +82,7 @@ class VectorSpace:
         self._is_p[space.outer_dofs[large]] = True
         is_lossy = is_metal if (is_metal & ~perfect).any() else np.zeros_like(is_metal)  # else no levels
         self._levels, self._is_level = metal_levels(mesh, is_lossy, self._numbers.phi, self.outer_size)
-        self.gather = self._own_unknowns() + self._phi_added_to_u()
+        self.gather = self._gather()
         if self._is_level.any():
             self.gather = self.gather @ self._levels
         if equipotential is not None and equipotential.any():
@@ -94,20 +94,19 @@ class VectorSpace:
         kept = ~(elements[entries.row // self.slots.outer] & self._is_level[entries.col])
         return sparse.csr_matrix((entries.data[kept], (entries.row[kept], entries.col[kept])), entries.shape)
 
-    def _own_unknowns(self) -> sparse.csr_matrix:
-        """The gather that gives each outer function of each element its own unknown."""
+    def _gather(self) -> sparse.csr_matrix:
+        """Each outer function takes its own unknown. In a small element u = p + phi, if that is only p."""
         mesh, dofs, numbers = self.space.mesh, self.space.outer_dofs, self._numbers
         shared = np.tile(np.arange(self.outer_size - self.slots.shared, self.outer_size), (len(mesh), 1))
-        index = np.c_[numbers.a[mesh.element_edges], numbers.phi[dofs], numbers.u[dofs], shared]
-        return selection(index, self.outer_size)
-
-    def _phi_added_to_u(self) -> sparse.csr_matrix:
-        """The gather that completes u = p + phi in a small element, where the unknown is only p."""
-        dofs = self.space.outer_dofs
+        phi = numbers.phi[dofs]
+        index = np.full((len(mesh), self.slots.outer, 2), NONE, dtype=np.int32)
         lacks_phi = self._is_p[dofs] & ~self.large[:, None]
-        index = np.full((len(dofs), self.slots.outer), NONE)
-        index[:, self.slots.spans["u"][0]] = np.where(lacks_phi, self._numbers.phi[dofs], NONE)
-        return selection(index, self.outer_size)
+        index[:, self.slots.spans["u"][0], 0] = np.where(lacks_phi, phi, NONE)
+        index[..., 1] = np.hstack([numbers.a[mesh.element_edges], phi, numbers.u[dofs], shared])
+        is_entry = index.ravel() != NONE
+        row_starts = np.append(np.int32(0), np.cumsum(is_entry, dtype=np.int32)[1::2])
+        entries = np.ones(row_starts[-1]), index.ravel()[is_entry], row_starts
+        return sparse.csr_matrix(entries, shape=(len(row_starts) - 1, self.outer_size))
 
     @cached_property
     def pivot_order(self) -> np.ndarray:
@@ -125,8 +124,9 @@ class VectorSpace:
         """Which entries of a whole vector belong to "a", "phi" or "u"."""
         outer = np.zeros(self.outer_size, dtype=bool)
         outer[self._numbers.spans[name]] = True
-        inner = np.isin(np.arange(self.slots.outer, self.slots.size), self.slots.of(name))
-        return np.r_[outer, np.tile(inner, len(self.space.mesh))]
+        local = np.zeros((len(self.large), self.slots.size), dtype=bool)
+        local[:, self.slots.spans[name][1]] = True
+        return np.append(outer, local[:, self.slots.outer :])
 
     def local(self, vectors: np.ndarray) -> np.ndarray:
         """Element coefficients (n, f, columns) of whole vectors."""
