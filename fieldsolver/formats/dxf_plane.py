@@ -9,6 +9,7 @@ import numpy as np
 from ezdxf.math import OCS, Matrix44, Vec3
 
 from fieldsolver.formats.dxf_curves import has_own_frame
+from fieldsolver.formats.flattening import direction_text
 
 _TILT = 1e-3  # the sine of an angle to the plane that is only rounding: lengths are off by half its square
 _UP = np.array([0.0, 0.0, 1.0])
@@ -65,14 +66,10 @@ def view_of(entities: Sequence[np.ndarray]) -> View:
     frame = OCS(Vec3(normal * np.sign(facing)))
     matrix = Matrix44.ucs(frame.ux, frame.uy, frame.uz)
     matrix.transpose()
-    axes = f"Its x is along {_worded(frame.ux)}, and its y along {_worded(frame.uy)}."
+    axes = f"Its x is along {direction_text(frame.ux)}, and its y along {direction_text(frame.uy)}."
     return View(matrix, tilted(normal), (f"it is not drawn in the x-y plane. {axes}",))
 
 
 def _normal(vectors: np.ndarray) -> np.ndarray:
     """The direction along which they extend least."""
     return np.linalg.eigh(vectors.T @ vectors)[1][:, 0]
-
-
-def _worded(direction: Vec3) -> str:
-    return "({:g}, {:g}, {:g})".format(*(round(part, 3) + 0.0 for part in direction))  # 0.0 for -0.0

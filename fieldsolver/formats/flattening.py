@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,9 +38,10 @@ def plane_through(points: np.ndarray) -> Plane | None:
     x_axis /= np.linalg.norm(x_axis)
     y_axis -= (y_axis @ x_axis) * x_axis
     y_axis /= np.linalg.norm(y_axis)
-    note = f"it lies in a tilted plane: x is taken along {_worded(x_axis)}, and y along {_worded(y_axis)}."
+    along_x, along_y = direction_text(x_axis), direction_text(y_axis)
+    note = f"it lies in a tilted plane: x is taken along {along_x}, and y along {along_y}."
     return Plane(x_axis, y_axis, notes=(note,))
 
 
-def _worded(direction: np.ndarray) -> str:
-    return "({:g}, {:g}, {:g})".format(*(direction.round(3) + 0.0))  # adding zero turns -0.0 into 0.0
+def direction_text(direction: Iterable[float]) -> str:
+    return "({:g}, {:g}, {:g})".format(*(round(part, 3) + 0.0 for part in direction))  # 0.0 for -0.0

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -18,7 +18,8 @@ _SHORT_FORMS = {
     **ABBREVIATIONS,
     **dict.fromkeys(("xlpe", "hdpe", "ldpe", "polythene"), "polyethylene"),
     **dict.fromkeys(("al", "alu"), "aluminium"),
-    **dict.fromkeys(("quartz", "sio2"), "silica"),
+    **dict.fromkeys(("quartz", "silicon dioxide", "silicon oxide"), "silica"),
+    "sin": "silicon_nitride",
     "cu": "copper",
     "ag": "silver",
     "au": "gold",
@@ -44,6 +45,7 @@ _ANNOTATION_WORDS = _words(
     "centreline centermark centremark leader construction viewport"
 )
 _LEAST_METAL_SIGMA = 1e5  # S/m
+_LONGEST_PHRASE = 4  # words, as in Si3N4
 
 
 class Guess(NamedTuple):
@@ -87,10 +89,17 @@ def guesses(names: Sequence[str]) -> dict[str, Guess]:
     return found
 
 
+def _phrases(own: list[str]) -> Iterator[str]:
+    """Every run of adjacent words, the longest first: SiO2 is three words, and the first alone is silicon."""
+    for length in range(min(len(own), _LONGEST_PHRASE), 0, -1):
+        for start in range(len(own) - length + 1):
+            yield from dict.fromkeys(joint.join(own[start : start + length]) for joint in ("", " ", "_"))
+
+
 def _plain_guess(name: str) -> Guess | None:
     """An insulator prevails: wire_insulation names the wire only to say whose it is."""
     own = words(name)
-    terms = [*own, *map("".join, pairwise(own)), name.lower()]  # FR-4 is two words
+    terms = [name.lower(), *_phrases(own)]
     named = ((ALIASES | _SHORT_FORMS).get(term, term) for term in terms)
     materials = [material for material in named if material in BUILT_IN]
     metals = [metal for metal in materials if BUILT_IN[metal].get("sigma", 0) > _LEAST_METAL_SIGMA]
