@@ -16,8 +16,8 @@ from fieldsolver.errors import InputError, SolveError
 from fieldsolver.fem.estimate import estimate_error
 from fieldsolver.fem.hp import Discretisation, refine, starting_layers
 from fieldsolver.memory import explained
+from fieldsolver.mesh.grading import USUAL_GRADING, Grading
 from fieldsolver.mesh.mesh import Mesh
-from fieldsolver.mesh.refine import OUTER_RATIOS
 from fieldsolver.progress import report
 
 MOST_UNKNOWNS = 6_000_000  # bounds the memory of the factors
@@ -75,7 +75,7 @@ def refine_until(
     fields: int = 1,
     corners: np.ndarray | float = 1.0,
     least_layers: np.ndarray | int = 0,
-    outer_ratios: tuple[float, ...] = OUTER_RATIOS,
+    grading: Grading = USUAL_GRADING,
     exact_corners: tuple[int, ...] = (),
     label: str = "solving",
 ) -> Refined[Answer]:
@@ -84,7 +84,7 @@ def refine_until(
     `exponents` has, for each vertex, the s of a field r^s there, and 1 where it is not singular.
     `order` is the first to try. `fields` is the number of unknowns per scalar function. `corners` is a
     guess at how much singularities matter, against their share in a capacitance. Each vertex starts with its
-    `least_layers` or more, of which the first shrink by `outer_ratios`. At the `exact_corners` `solve` uses
+    `least_layers` or more, which are cut as `grading` says. At the `exact_corners` `solve` uses
     corner elements, so they get none.
     """
     goal = max(tol, 2 * ROUNDING)
@@ -94,7 +94,7 @@ def refine_until(
         mesh=mesh,
         layers=layers,
         order=_suited_to_mesh(order or _default_order(goal, mesh, exponents), mesh, goal),
-        outer_ratios=outer_ratios,
+        grading=grading,
         exact_corners=exact_corners,
     )
     history: History[Answer] = History(tol)

@@ -14,11 +14,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fieldsolver.fem.estimate import ErrorEstimate
+from fieldsolver.mesh.grading import CORNER_RATIO, MOST_LAYERS, USUAL_GRADING, Grading
 from fieldsolver.mesh.mesh import NONE, Mesh
-from fieldsolver.mesh.refine import CORNER_RATIO, OUTER_RATIOS, bisect, corner_layers, prepare_corners
+from fieldsolver.mesh.refine import bisect, corner_layers, prepare_corners
 
 HIGHEST_ORDER = 12  # an element's work grows as order^6, so beyond this it is bisected instead
-MOST_LAYERS = 18  # at one corner; coordinates run out of digits beyond
 
 # The next pass aims below the tolerance, so that it is likely to be the last.
 _TIP_TARGET = 0.25  # the load that deeper layers leave in all tips together
@@ -40,17 +40,18 @@ class Discretisation:
     mesh: Mesh  # without its corner layers, which are cut afresh in each pass
     layers: np.ndarray  # how many round each vertex
     order: int
-    outer_ratios: tuple[float, ...] = OUTER_RATIOS  # by which the first layers shrink
+    grading: Grading = USUAL_GRADING
     exact_corners: tuple[int, ...] = ()  # the vertices that have corner elements in place of layers
 
     def with_corners_prepared(self) -> Discretisation:
         """The same, on a mesh in which every corner has narrow elements of its own."""
-        mesh = prepare_corners(self.mesh, np.array([*np.flatnonzero(self.layers), *self.exact_corners]))
+        corners = np.array([*np.flatnonzero(self.layers), *self.exact_corners], dtype=int)
+        mesh = prepare_corners(self.mesh, corners, self.grading.widest_wedges(self.layers[corners]))
         return replace(self, mesh=mesh, layers=np.pad(self.layers, (0, len(mesh.points) - len(self.layers))))
 
     def graded_mesh(self) -> tuple[Mesh, np.ndarray]:
         """The mesh with its layers, and the element of `mesh` that each of its elements was cut from."""
-        return corner_layers(self.mesh, self.layers, self.outer_ratios)
+        return corner_layers(self.mesh, self.layers, self.grading)
 
 
 def starting_layers(exponents: np.ndarray, goal: float, corner_weight: np.ndarray | float) -> np.ndarray:

@@ -8,21 +8,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from fieldsolver.constants import MU0
-from fieldsolver.fem.hp import MOST_LAYERS
 from fieldsolver.line.coefficients import london_term, magnetic_exponents, skin_depth
 from fieldsolver.line.open_boundary import field_reach, open_space
 from fieldsolver.line.terminals import Terminals
 from fieldsolver.materials.medium import Medium
 from fieldsolver.mesh.build import build_mesh
 from fieldsolver.mesh.conductors import cavities, sheet_edges
+from fieldsolver.mesh.grading import MOST_LAYERS, Grading
 from fieldsolver.mesh.mesh import NONE, Mesh
-from fieldsolver.mesh.refine import layer_radii
 from fieldsolver.section.layout import Layout, Patch
 
 _THINNEST_SKIN = 1e-10  # of the section's size; coordinates have too few digits for thinner layers
 _METAL_CORNER_EXPONENT = 0.9  # just singular: the corner gets layers, and the error estimate adds more
 # R weighs a corner far more than C does, and its field changes its law in the skin: the layers shrink slowly.
-LAYER_RATIOS = (0.42, 0.42, 0.42, 0.35, 0.25)
+METAL_GRADING = Grading((0.42, 0.42, 0.42, 0.35, 0.25))
 # Measured on traces: tips of one skin depth leave this error in R, and it grows as this power of their size.
 _ERROR_OF_SKIN_TIP = 5e-7
 _TIP_ERROR_POWER = 4
@@ -58,7 +57,7 @@ class EddyMesh:
         np.minimum.at(depth, mesh.edges[on_sheet], self.sheet_depths[mesh.edge_region[on_sheet], None])
         corners = np.flatnonzero(exponents < 1)
         tip = depth[corners] * (tol / _ERROR_OF_SKIN_TIP) ** (1 / _TIP_ERROR_POWER)
-        radii = np.r_[1, layer_radii(LAYER_RATIOS)]
+        radii = np.r_[1, METAL_GRADING.radii(MOST_LAYERS)]
         layers = np.zeros(len(mesh.points), dtype=int)
         layers[corners] = np.count_nonzero(size[corners, None] * radii > tip[:, None], axis=1)
         return np.minimum(layers, MOST_LAYERS)

@@ -17,7 +17,7 @@ from fieldsolver.fem.space import Space
 from fieldsolver.line.eddy import VERTEX_FUNCTIONS, EddySystem
 from fieldsolver.line.eddy_drives import ScreenLoops, find_drives
 from fieldsolver.line.eddy_error import Checkpoints, estimate_error
-from fieldsolver.line.eddy_mesh import LAYER_RATIOS, mesh_metal, spreads_without_end
+from fieldsolver.line.eddy_mesh import METAL_GRADING, mesh_metal, spreads_without_end
 from fieldsolver.line.open_boundary import truncation_error
 from fieldsolver.line.reduced_model import ReducedModel, reduce
 from fieldsolver.line.rlgc import SeriesMatrices, series_impedance
@@ -117,7 +117,7 @@ def solve_impedance(
         solve_on_mesh,
         order=order,
         least_layers=layers,
-        outer_ratios=LAYER_RATIOS,
+        grading=METAL_GRADING,
         label="resistance",
     )
     at_checkpoints = refined.errors.reshape(len(checkpoints.rows), -1).max(axis=1)

@@ -6,5 +6,5 @@ Special rings:    round_rim, round a fibre; bend, for a guide that curves
 Mirror lines:     symmetry finds them, and mirrored meshes the part and reflects it
 Made elsewhere:   imported, on imported_groups and imported_checks
 The result:       mesh, on reference_triangle and blending; element_shape, locate, conductors, metal_faces
-Refinement:       refine, corners, layers, boundary_layers
+Refinement:       refine, corners, grading, layers, boundary_layers
 """

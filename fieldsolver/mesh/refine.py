@@ -4,14 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from fieldsolver.mesh.grading import USUAL_GRADING, WIDEST_WEDGE, Grading
 from fieldsolver.mesh.layers import cut_layers
 from fieldsolver.mesh.mesh import Mesh
 from fieldsolver.mesh.reference_triangle import EDGES, FACING_EDGE, OPPOSITE
 
-CORNER_RATIO = 0.22  # of each inner layer's radius to the next: a little above the 0.17 that is best in 1D
-OUTER_RATIOS = (0.42, 0.35, 0.3, 0.26)  # the outer layers hold most of the energy, so shrink more slowly
-_MOST_INNER_LAYERS = 30  # 0.22^30 is below the rounding of a coordinate
-_WIDEST_WEDGE = np.radians(76)  # a wider layer passes too near the corner for its length
 _MOST_PREPARING_PASSES = 4  # one parts the corners from each other, and the rest narrow their wedges
 
 # The local nodes of an element that is halved: 0 to 2 are its vertices, and _MIDDLE + k is on its edge k.
@@ -77,36 +74,33 @@ def _halving_pattern(is_cut: tuple[bool, ...], first: int) -> list[tuple[int, ..
     return children
 
 
-def prepare_corners(mesh: Mesh, corners: np.ndarray) -> Mesh:
-    """Give each of these vertices elements of its own, and narrow ones: layers repeat their shape."""
+def prepare_corners(mesh: Mesh, corners: np.ndarray, widest: np.ndarray | float = WIDEST_WEDGE) -> Mesh:
+    """Give each of these vertices elements of its own, no wider than `widest`: layers repeat their shape."""
     for _ in range(_MOST_PREPARING_PASSES):
-        is_corner = np.isin(np.arange(len(mesh.points)), corners)
-        marked = is_corner[mesh.edges].all(axis=1)
+        limits = np.full(len(mesh.points), np.inf)
+        limits[corners] = widest
+        marked = np.isfinite(limits)[mesh.edges].all(axis=1)
         if not marked.any():
-            marked[_bases_of_wide_wedges(mesh, is_corner)] = True
+            marked[_bases_of_wide_wedges(mesh, limits)] = True
         if not marked.any():
             break
         mesh = halve_edges(mesh, marked)[0]
     return mesh
 
 
-def _bases_of_wide_wedges(mesh: Mesh, is_corner: np.ndarray) -> np.ndarray:
-    """The edges that face a corner and subtend more than _WIDEST_WEDGE there."""
-    elements, local = np.nonzero(is_corner[mesh.triangles])
+def _bases_of_wide_wedges(mesh: Mesh, limits: np.ndarray) -> np.ndarray:
+    """The edges that face a vertex and subtend more than its limit there."""
+    elements, local = np.nonzero(np.isfinite(limits)[mesh.triangles])
     facing = mesh.element_edges[elements, FACING_EDGE[local]]
-    arms = mesh.points[mesh.edges[facing]] - mesh.points[mesh.triangles[elements, local], None]
-    return facing[np.abs(np.angle(arms[:, 0] * np.conj(arms[:, 1]))) > _WIDEST_WEDGE]
-
-
-def layer_radii(outer_ratios: tuple[float, ...]) -> np.ndarray:
-    """Where the layers are cut, as falling fractions of the edges that leave a corner."""
-    return np.cumprod([*outer_ratios, *[CORNER_RATIO] * _MOST_INNER_LAYERS])
+    tips = mesh.triangles[elements, local]
+    arms = mesh.points[mesh.edges[facing]] - mesh.points[tips, None]
+    return facing[np.abs(np.angle(arms[:, 0] * np.conj(arms[:, 1]))) > limits[tips]]
 
 
 def corner_layers(
-    mesh: Mesh, levels: np.ndarray, outer_ratios: tuple[float, ...] = OUTER_RATIOS
+    mesh: Mesh, levels: np.ndarray, grading: Grading = USUAL_GRADING
 ) -> tuple[Mesh, np.ndarray]:
-    """Geometric grading: `levels[v]` layers round each vertex v, whose radii fall as CORNER_RATIO^k.
+    """Geometric grading: `levels[v]` layers round each vertex v, whose radii fall as `grading` says.
 
     With a rising order, the error of a field r^s then falls exponentially (Gui and Babuska, "The h, p and
     h-p versions of the finite element method in 1 dimension", 1986). Also returns the element that each
@@ -114,6 +108,6 @@ def corner_layers(
     """
     levels = np.pad(levels, (0, len(mesh.points) - len(levels)))
     count = levels[mesh.edges].max(axis=1)
-    cuts = layer_radii(outer_ratios)
-    fractions = {edge: cuts[: count[edge]][::-1] for edge in np.flatnonzero(count).tolist()}
+    cuts = {layers: grading.radii(layers)[::-1] for layers in set(levels.tolist())}
+    fractions = {edge: cuts[count[edge]] for edge in np.flatnonzero(count).tolist()}
     return cut_layers(mesh, levels > 0, fractions)

@@ -14,7 +14,7 @@ from fieldsolver.fem.adapt import Trial, refine_until
 from fieldsolver.fem.space import Space
 from fieldsolver.mesh.boundary_layers import boundary_layers
 from fieldsolver.mesh.mesh import Mesh
-from fieldsolver.mesh.refine import OUTER_RATIOS
+from fieldsolver.modes.corner_forecast import corner_grading
 from fieldsolver.modes.eigenpairs import Eigenpairs
 from fieldsolver.modes.estimate import estimate_errors, line_truncation, truncation_errors
 from fieldsolver.modes.forecast import Forecast, can_forecast, forecast
@@ -32,8 +32,6 @@ from fieldsolver.modes.search.scout import SCOUT_ORDER, is_worth_scouting, scout
 from fieldsolver.modes.symmetry import parities_to_try, plan_with_mirrors
 from fieldsolver.section.layout import Layout
 
-# Corners between dielectrics have an exponent above this, and little of the energy: their layers are steeper.
-_MILD_CORNER, _MILD_RATIOS = 0.7, (0.3, 0.2, 0.18)
 _MOST_TRUNCATION = 0.3  # of the tolerance, on a mesh that ends early
 _MOST_LINE_PLANS = 3  # rings that are too short misplace a mode, so the second plan may not do either
 
@@ -81,7 +79,7 @@ def _converge_planned(
     ahead = Forecast(plan=plan, count=request.sought, start=WarmStart())
     if can_forecast(plan, request, exponents):
         with suppress(SolveError):  # a low order may fail where the full one does not
-            problem_at = _MeshSolver(ahead, request).first_problem
+            problem_at = _MeshSolver(ahead, request, exponents).first_problem
             ahead = forecast(plan, request.sought, problem_at, exponents, least_radius)
     solved = _refine(ahead, request, exponents)
     if (ahead.plan is not plan and not _holds_its_modes(solved)) or _may_have_rivals(solved, ahead):
@@ -139,7 +137,7 @@ def _exponents(plan: SearchPlan, request: ModeRequest) -> np.ndarray:
 
 
 def _refine(ahead: Forecast, request: ModeRequest, exponents: np.ndarray) -> ConvergedModes:
-    plan, solver = ahead.plan, _MeshSolver(ahead, request)
+    plan, solver = ahead.plan, _MeshSolver(ahead, request, exponents)
     refined = refine_until(
         request.tol,
         plan.part,
@@ -149,7 +147,7 @@ def _refine(ahead: Forecast, request: ModeRequest, exponents: np.ndarray) -> Con
         fields=3,
         corners=corner_weights(plan.mesh, plan.guide, request.frequency) if ahead.layers is None else 0.0,
         least_layers=0 if ahead.layers is None else ahead.layers,
-        outer_ratios=OUTER_RATIOS if exponents.min() < _MILD_CORNER else _MILD_RATIOS,
+        grading=corner_grading(exponents, plan.order),
         label="modes",
     )
     problem, findings = refined.answer
@@ -169,7 +167,8 @@ def _refine(ahead: Forecast, request: ModeRequest, exponents: np.ndarray) -> Con
 class _MeshSolver:
     """Solves on each mesh of the refinement loop, and hands each search's warm start to the next."""
 
-    def __init__(self, ahead: Forecast, request: ModeRequest) -> None:
+    def __init__(self, ahead: Forecast, request: ModeRequest, exponents: np.ndarray) -> None:
+        self.exponents = exponents
         self.plan, self.request, self.start, self.count = ahead.plan, request, ahead.start, ahead.count
 
     def first_problem(self, order: int) -> Problem:
@@ -186,7 +185,7 @@ class _MeshSolver:
         problem = self._problem(mesh, order)
         findings = find_modes(problem, self.start)
         self.start = findings.start
-        estimate = estimate_errors(problem, findings)
+        estimate = estimate_errors(problem, findings, self.exponents)
         return Trial(
             answer=(problem, findings),
             indicators=estimate.indicators,

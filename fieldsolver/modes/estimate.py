@@ -11,6 +11,9 @@ from functools import partial
 
 import numpy as np
 
+from fieldsolver.fem.estimate import tip_vertices
+from fieldsolver.mesh.grading import MILD_CORNER
+from fieldsolver.mesh.mesh import NONE
 from fieldsolver.modes.currents import impedance_indicators
 from fieldsolver.modes.eigenpairs import Eigenpairs
 from fieldsolver.modes.fields import ModeFields
@@ -45,10 +48,10 @@ class Estimate:
     aim: np.ndarray
 
 
-def estimate_errors(problem: Problem, findings: Findings) -> Estimate:
+def estimate_errors(problem: Problem, findings: Findings, exponents: np.ndarray) -> Estimate:
     """For the modes found, and after them for the sign of beta^2 of each borderline one."""
     modes = findings.modes
-    indicators, norms = _indicators_and_norms(modes)
+    indicators, norms = _indicators_and_norms(modes, exponents)
     rounding = _ROUNDING_SAFETY * modes.pencil.rounding(modes.vectors) / norms if len(modes) else norms
     floor = rounding + EIGENVALUE_ROUNDING * np.maximum(problem.highest / np.abs(modes.squares), 1)
     is_bent = problem.plan.mesh.curvature
@@ -65,20 +68,21 @@ def estimate_errors(problem: Problem, findings: Findings) -> Estimate:
         indicators = np.maximum(indicators, impedance_indicators(modes.pencil, fields))
     if findings.borderline is None:
         return Estimate(indicators=indicators, floor=floor, aim=aim)
+    of_signs = _sign_indicators(findings.borderline, exponents, problem.tol)
     extra = (0, len(findings.borderline))
     return Estimate(
-        indicators=np.concatenate([indicators, _sign_indicators(findings.borderline, problem.tol)], axis=1),
+        indicators=np.concatenate([indicators, of_signs], axis=1),
         floor=np.pad(floor, extra),
         aim=np.pad(aim, extra, constant_values=np.inf),
     )
 
 
-def discretisation_indicators(modes: Eigenpairs) -> np.ndarray:
+def discretisation_indicators(modes: Eigenpairs, exponents: np.ndarray) -> np.ndarray:
     """(2 degrees, modes, elements of the pencil's `part`), with the quadrature error of graded materials."""
-    return _indicators_and_norms(modes)[0]
+    return _indicators_and_norms(modes, exponents)[0]
 
 
-def _indicators_and_norms(modes: Eigenpairs) -> tuple[np.ndarray, np.ndarray]:
+def _indicators_and_norms(modes: Eigenpairs, exponents: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The norms are 2 |beta^2 x' B x|."""
     pencil, squares, space = modes.pencil.part, modes.squares, modes.pencil.part.space
     if not len(modes):
@@ -86,7 +90,9 @@ def _indicators_and_norms(modes: Eigenpairs) -> tuple[np.ndarray, np.ndarray]:
     fields = ModeFields.on_part(modes.pencil, squares, modes.vectors)
     k2 = np.full(len(squares), pencil.k**2)
     eps = widened(pencil.permittivity, pencil.off_diagonal)
-    top_degrees = _CANCELLING * fields.indicators(squares, k2, eps, pencil.inverse_mu)
+    tips = tip_vertices(space.mesh, exponents)
+    is_mild_tip = (tips != NONE) & (exponents[tips] >= MILD_CORNER) & (exponents[tips] < 1)
+    top_degrees = _CANCELLING * fields.indicators(squares, k2, eps, pencil.inverse_mu, is_sharp=is_mild_tip)
     quadrature = space.quadrature_error(partial(permittivity, frequency=pencil.frequency))
     quadrature = quadrature * pencil.k**2 * np.abs(pencil.permittivity).max(axis=(0, 2))
     flux = np.array([_flux_by_element(fields.pick([row])) for row in range(len(modes))])
@@ -164,8 +170,8 @@ def _loss_aim(problem: Problem, squares: np.ndarray) -> np.ndarray:
     return np.where(loss > EIGENVALUE_ROUNDING, aim, np.inf)
 
 
-def _sign_indicators(borderline: Eigenpairs, tol: float) -> np.ndarray:
+def _sign_indicators(borderline: Eigenpairs, exponents: np.ndarray, tol: float) -> np.ndarray:
     """Scaled to meet `tol` once beta^2 errs by less than itself, or than the least that counts as a mode."""
-    relative_to_square = 2 * discretisation_indicators(borderline)
+    relative_to_square = 2 * discretisation_indicators(borderline, exponents)
     share = np.minimum(np.abs(borderline.squares) / (CUTOFF_SQUARE * borderline.pencil.k**2), 1)
     return relative_to_square * tol * share[:, None]

@@ -147,7 +147,13 @@ class ModeFields:
         return (np.abs(self.values().e) ** 2 * np.abs(self.space.weights)).sum(axis=(0, 1, 3))
 
     def indicators(
-        self, squares: np.ndarray, k2: np.ndarray, permittivity: np.ndarray, inverse_mu: np.ndarray
+        self,
+        squares: np.ndarray,
+        k2: np.ndarray,
+        permittivity: np.ndarray,
+        inverse_mu: np.ndarray,
+        *,
+        is_sharp: np.ndarray | bool = False,
     ) -> np.ndarray:
         """Hierarchical error indicators (2, modes, elements), for each mode's beta^2 and k^2.
 
@@ -164,9 +170,10 @@ class ModeFields:
             beta^2 nu |e + grad p|^2 - k^2 eps |e|^2,
 
         which the larger of its two parts bounds. Each element takes the lower of the two bounds.
+        Elements that are `is_sharp` need no margin on the second: a power law gives their missing degrees.
         In a bend the form is m times that of the local wavenumber beta / m.
         """
-        e, w, curl, grad_p, p = self._top_degree_norms()
+        e, w, curl, grad_p, p = self.top_degree_norms()
         nu, k2 = np.abs(inverse_mu[:, 0]), k2[:, None]
         beta2, axial2 = np.abs(squares)[:, None], np.abs(self.axial)[:, None] ** 2
         arcs = np.broadcast_to(self.space.arc, self.space.weights.shape)[
@@ -182,13 +189,13 @@ class ModeFields:
         eps_largest = np.abs(permittivity[:2]).max(axis=(0, 2))
 
         term_by_term = contrast * e + 2 * beta2 * nu * np.sqrt(e * grad_p) + axial2 * nu * grad_p
-        larger_part = _ONE_SIGNED * np.maximum(axial2 * nu * w, k2 * eps_largest * e)
+        larger_part = np.where(is_sharp, 1, _ONE_SIGNED) * np.maximum(axial2 * nu * w, k2 * eps_largest * e)
         transverse = np.minimum(term_by_term, larger_part) + _FIELD_ERROR_SHARE * beta2 * nu * e
         axial = axial2 * k2 * eps_zz * p
         pml_stretch = np.where(self.space.mesh.ring > 0, 1 + self.space.mapping.absorption, 1)
         return (nu * curl + transverse + axial) * pml_stretch * arc
 
-    def _top_degree_norms(self) -> tuple[np.ndarray, ...]:
+    def top_degree_norms(self) -> tuple[np.ndarray, ...]:
         """Squared norms of the two highest degrees of e, w, curl e, grad p and p, with no PML."""
         of_vector, of_curl, of_scalar = _top_degree_forms(self.space)
         parts = [(self.a, self.phi), (self.a, self.phi + self.p), (np.zeros_like(self.a), self.p)]

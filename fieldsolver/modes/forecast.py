@@ -12,12 +12,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fieldsolver.fem.estimate import estimate_error
-from fieldsolver.fem.hp import deepened_layers
 from fieldsolver.fem.resonance import windings
 from fieldsolver.mesh.mesh import Mesh
-from fieldsolver.modes.eigenpairs import Eigenpairs
-from fieldsolver.modes.estimate import TAILS_BEGIN, discretisation_indicators
+from fieldsolver.modes.corner_forecast import foreseen_layers
+from fieldsolver.modes.estimate import TAILS_BEGIN
 from fieldsolver.modes.plan import SearchPlan
 from fieldsolver.modes.request import ModeRequest
 from fieldsolver.modes.search.find import find_modes
@@ -35,7 +33,6 @@ _TAIL_SHARE = 0.03  # of the tolerance: the share of a mode's power that may lie
 _LARGEST_TAIL = 2e-6  # of the power, however loose the tolerance: the field is wanted too
 _TRUSTED_DECAY = 0.9  # of the rough mode's rate
 _LOWEST_GAP = 0.5  # of the last rough mode's height above the cladding: no wanted mode lies lower
-_TIP_SHARE = 0.25  # of a coarse tip's error at the low order: the rest is the smooth field's
 _DOUBT = 0.08  # of a mode's transverse wavenumber squared: several times what the low order misplaces it by
 
 
@@ -99,7 +96,7 @@ def forecast(
         plan=_ended_at_tails(rough, last, tol, least_radius),
         count=count,
         start=start,
-        layers=_corner_layers(modes, exponents, plan.order, tol),
+        layers=foreseen_layers(modes, exponents, plan.order, tol),
         rivals=rivals,
     )
 
@@ -131,16 +128,3 @@ def _within(mesh: Mesh, radius: float) -> Mesh:
     reaches = np.abs(mesh.points[mesh.triangles].real).max(axis=1) >= radius
     kept = mesh.ring <= max(mesh.ring[reaches].min(initial=mesh.ring.max()), 1)
     return replace(mesh, triangles=mesh.triangles[kept], parent=mesh.parent[kept], corners=mesh.corners[kept])
-
-
-def _corner_layers(modes: Eigenpairs, exponents: np.ndarray, order: int, tol: float) -> np.ndarray:
-    """For each vertex of the first mesh. The error in a tip with the field r^s falls as order^(-4s)."""
-    space, none = modes.pencil.part.space, np.zeros(len(exponents), dtype=int)
-    if exponents.min() >= 1:
-        return none
-    estimate = estimate_error(space.mesh, space.order, discretisation_indicators(modes), exponents)
-    is_tip = estimate.tip_exponent < 1
-    gain = _TIP_SHARE * (space.order / order) ** (4 * estimate.tip_exponent[is_tip])
-    return deepened_layers(
-        none, estimate.tip_vertex[is_tip], estimate.shares[:, is_tip] * gain / tol, exponents
-    )

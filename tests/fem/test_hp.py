@@ -10,7 +10,7 @@ from fieldsolver.fem.hp import (
     layers_to_gain,
     starting_layers,
 )
-from fieldsolver.mesh.refine import CORNER_RATIO
+from fieldsolver.mesh.grading import CORNER_RATIO
 
 NO_LAYERS = np.zeros(100, dtype=bool)
 

@@ -98,7 +98,8 @@ class Band:
         if len(modes) < self._wanted:
             return None
         space, exponents = modes.pencil.part.space, self._top.exponents
-        of_mesh = estimate_error(space.mesh, space.order, discretisation_indicators(modes), exponents).totals
+        indicators = discretisation_indicators(modes, exponents)
+        of_mesh = estimate_error(space.mesh, space.order, indicators, exponents).totals
         errors = of_mesh + self._floor + self._model_errors(modes)
         if not (errors <= self._tol).all():
             return None
@@ -170,7 +171,8 @@ class Band:
     def _floor_of(self, modes: Eigenpairs) -> float:
         wanted = modes.pick(np.argsort(-modes.squares.real)[: self._wanted])
         problem = self._problem_at(modes.pencil.frequency)
-        return float(estimate_errors(problem, Findings(modes=wanted, start=WarmStart())).floor.max())
+        findings = Findings(modes=wanted, start=WarmStart())
+        return float(estimate_errors(problem, findings, self._top.exponents).floor.max())
 
     def _add_anchors(self, anchors: list[Eigenpairs]) -> None:
         """To those at the two ends, until the new ones were foreseen well enough by the old."""
