@@ -29,6 +29,7 @@ MOST_MEETINGS = 20_000  # of curves away from their ends: a section has few, and
 _MEETINGS_AT_ENDS = 20  # for each curve: a tiling in triangles needs about so many
 _LEAST_BORDER = 0.15  # of the root of the smaller area: wires that overlap by rounding share less
 _ROUNDING = 1e-12  # relative: two lines or arcs that differ by less continue each other
+_SNAP_REACH = 3  # in tolerances: how far a curve may lie from a vertex on it
 _ON_ITS_VERTEX = 1e-13  # of the size of the whole: a piece that ends further from its vertex is stretched
 
 
@@ -55,12 +56,20 @@ class Faces:
             self._curves += [part, part.reversed()]
         self._next = self._successors()
         face, self.areas = self._faces()
-        if self.areas[OUTSIDE + 1 :].min(initial=0) < -_ROUNDING * self.size**2:
-            raise UnclearCrossings
         self.sides = face.reshape(-1, 2)  # the faces to the left and to the right of each piece
         self._edges_of: list[list[int]] = [[] for _ in self.areas]
         for edge, number in enumerate(face.tolist()):
             self._edges_of[number].append(edge)
+        self._check_areas(arrangement.tolerance * scale)
+
+    def _check_areas(self, tolerance: float) -> None:
+        """Snapping may turn a face inside out, but only one that is no wider than the tolerance."""
+        for face in np.flatnonzero(self.areas < 0).tolist():
+            if face != OUTSIDE:
+                perimeter = sum(length(self._curves[edge]) for edge in self._edges_of[face])
+                if -self.areas[face] > _SNAP_REACH * tolerance * perimeter:
+                    raise UnclearCrossings
+                self.areas[face] = 0.0
 
     def __len__(self) -> int:
         return len(self.areas)

@@ -26,7 +26,8 @@ from trials.fuzz.reader import Files, Reader
 MAX_SECONDS = 10.0  # of CPU, for one input
 MAX_MESSAGE = 700  # characters of a refusal, without the folder: about five lines of a terminal
 _TIMED_OUT = "not read within the limit"  # STEP is read in another process, which our timer does not see
-_MAY_BE_INFINITE = ("bounds", "sigma")  # an open side, and perfect metal
+# An open side; perfect metal; and the formula of a graded material, which is checked where it is evaluated.
+_MAY_BE_INFINITE = ("bounds", "sigma", "steps")
 
 
 class Outcome(NamedTuple):
