@@ -10,7 +10,8 @@ import numpy as np
 
 from fieldsolver.constants import C0
 from fieldsolver.errors import InputError
-from fieldsolver.formats.optical_constants import OpticalConstants, read_optical_constants
+from fieldsolver.formats.index_rows import OpticalConstants
+from fieldsolver.formats.optical_constants import read_optical_constants
 from fieldsolver.materials.optical import SELLMEIER, Formula, OpticalFit
 from fieldsolver.materials.optical_fits import GERMANIA_RANGE
 from fieldsolver.notation.text import decode

@@ -190,6 +190,11 @@ def test_a_loss_of_no_clear_unit_is_refused(tmp_path, head):
         from_file(tmp_path, f"# wl,n,{head}\n1,2,3\n2,2,3\n").layout()
 
 
+def test_blocks_in_different_units_are_refused(tmp_path):
+    with pytest.raises(fs.InputError, match="line 4: its wavelengths are in um, and those above in nm"):
+        from_file(tmp_path, "wl (nm),n\n400,1.47\n800,1.45\nwl (um),n\n1,1.45\n2,1.44\n").layout()
+
+
 @pytest.mark.parametrize("head", ["dn/dT", "loss (dB/cm)"])
 def test_a_column_that_is_not_read_is_named(tmp_path, head):
     read = from_file(tmp_path, f"wl,n,k,{head}\n1,2,0.1,3\n2,2,0.1,3\n")
