@@ -23,7 +23,7 @@ from fieldsolver.geometry.measures import circle_about
 from fieldsolver.line.choice import solve_by_choice
 from fieldsolver.line.solve import LineSolution
 from fieldsolver.materials.medium import Medium
-from fieldsolver.methods import AUTO
+from fieldsolver.methods import AUTO, repeated_solves
 from fieldsolver.section.layout import Layout, Patch
 
 # Far potential over the voltage. Below it the loss moves by under 0.3 %, even for thin wires far apart.
@@ -138,7 +138,8 @@ def screen_leak_miss(solution: LineSolution) -> np.ndarray:
 
 
 def _misses(solution: LineSolution, ringed: Layout, frequencies: np.ndarray) -> np.ndarray:
-    line = solve_by_choice(ringed, frequencies, AUTO, static_tol=_TOLERANCE, sweep_tol=_TOLERANCE)
+    with repeated_solves():  # by the multipoles where they apply: a mesh may cost far more than the line did
+        line = solve_by_choice(ringed, frequencies, AUTO, static_tol=_TOLERANCE, sweep_tol=_TOLERANCE)
     series, shunt = line.rlgc.series_and_shunt()
     rows = np.pad(solution.fields.terminals.rows, ((0, 0), (0, 1)))  # the ring is the last signal
     drops, potentials = series @ rows.T, np.linalg.inv(shunt) @ rows.T

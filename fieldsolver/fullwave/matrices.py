@@ -7,7 +7,7 @@ voltages are defined so that the circuit carries the field's power, V' conj(I) =
 
 give each mode's gamma and its power-current impedance, and are passive by Poynting's theorem. See Williams,
 Hayden and Marks, "A complete multimode equivalent-circuit theory for electrical design", J. Res. NIST 102
-(1997) 405.
+(1997) 405. The power of a leaky mode is unbounded, so where one leaks V' I = int E x H . z takes its place.
 """
 
 from __future__ import annotations
@@ -19,12 +19,14 @@ import numpy as np
 from fieldsolver.fullwave.bounds import LEAST_LOSS
 from fieldsolver.line.rlgc import symmetrised
 from fieldsolver.modes.converge import converge_modes
-from fieldsolver.modes.currents import cross_powers, net_currents
+from fieldsolver.modes.currents import cross_powers, net_currents, reactions
 from fieldsolver.modes.describe import describe_modes
 from fieldsolver.modes.fields import ModeFields
 from fieldsolver.modes.request import LineWaves, ModeRequest
 from fieldsolver.modes.warnings import model_warnings
 from fieldsolver.section.layout import Layout
+
+_ROUNDING = 1e-14
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -48,12 +50,16 @@ def wave_matrices(layout: Layout, frequency: float, waves: LineWaves, tol: float
 
     fields = ModeFields.of(pencil, squares, solved.modes.vectors)
     currents = net_currents(pencil, fields, beta, waves.signals)
-    voltages = np.linalg.solve(currents.conj().T, cross_powers(pencil, fields.values(), beta).T)
+    if pencil.space.mapping.absorption:
+        voltages = np.linalg.solve(currents.T, np.diag(reactions(pencil, fields.values(), beta)))
+    else:
+        voltages = np.linalg.solve(currents.conj().T, cross_powers(pencil, fields.values(), beta).T)
     voltages = voltages * _turn_to_passive(voltages, currents, gamma)
     series = symmetrised((voltages * gamma) @ np.linalg.inv(currents))
     shunt = symmetrised((currents * gamma) @ np.linalg.inv(voltages))
     if not is_lossy.any():
         series, shunt = 1j * series.imag, 1j * shunt.imag
+    series, shunt = _without_rounded_loss(series), _without_rounded_loss(shunt)
     # Power fixes V only up to the small cross terms of lossy modes. Symmetry is what reciprocity asks.
     moved = largest_miss(np.sqrt(np.linalg.eigvals(-series @ shunt)), -1j * gamma)
     return WaveMatrices(
@@ -63,6 +69,11 @@ def wave_matrices(layout: Layout, frequency: float, waves: LineWaves, tol: float
         model_error=max(mode.model_error for mode in modes),
         warnings=(*solved.search_warnings, *model_warnings(solved, modes)),
     )
+
+
+def _without_rounded_loss(matrix: np.ndarray) -> np.ndarray:
+    """A mode that was turned to be passive has all its loss in Z or in Y, and rounding in the other."""
+    return matrix if np.abs(matrix.real).max() > _ROUNDING * np.abs(matrix).max() else 1j * matrix.imag
 
 
 def _matched(distances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -87,7 +98,7 @@ def largest_miss(stated: np.ndarray, true: np.ndarray) -> float:
 def _turn_to_passive(voltages: np.ndarray, currents: np.ndarray, gamma: np.ndarray) -> np.ndarray:
     """A phase for each mode's voltages, so that neither Re(gamma Z0) nor Re(gamma / Z0) is negative.
 
-    Only a leaky mode needs one. Its power is unbounded, so the phase of its Z0 is open by about alpha / beta.
+    Only a leaky mode needs one: Poynting's theorem does not hold for what stands for its power.
     """
     phase, limit = np.angle((voltages * currents.conj()).sum(axis=0)), np.arctan2(gamma.real, gamma.imag)
     return np.exp(1j * (np.clip(phase, -limit, limit) - phase))

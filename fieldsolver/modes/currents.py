@@ -23,6 +23,7 @@ from fieldsolver.modes.pencil import Pencil
 from fieldsolver.modes.static_fields import signal_of_vertices
 
 _FREE_SPACE_IMPEDANCE = MU0 * C0
+_LEAST_LOSS = 1e-12  # of the electric energy: G is not resolved below it
 
 
 def net_currents(pencil: Pencil, fields: ModeFields, beta: np.ndarray, signals: Sequence[str]) -> np.ndarray:
@@ -48,25 +49,40 @@ def cross_powers(pencil: Pencil, values: Values, beta: np.ndarray) -> np.ndarray
     return products * beta.conj() / (pencil.k * _FREE_SPACE_IMPEDANCE)
 
 
+def reactions(pencil: Pencil, values: Values, beta: np.ndarray) -> np.ndarray:
+    """int E x H . z of each mode in W, with no conjugate. It stands for the power where there is a PML.
+
+    A leaky mode's power is unbounded, and what a PML leaves of it depends on the PML. This integral is
+    analytic, and so does not. The two agree wherever H has one phase.
+    """
+    weights = pencil.inverse_mu * pencil.space.weights * pencil.space.mesh.scale**2
+    return (values.e * values.w * weights).sum(axis=(0, 2, 3)) * beta / (pencil.k * _FREE_SPACE_IMPEDANCE)
+
+
 def go_current(currents: np.ndarray) -> np.ndarray:
     """Of each mode: half the sum of all sizes, the ground's included, which takes what the signals leave."""
     return (np.abs(currents).sum(axis=0) + np.abs(currents.sum(axis=0))) / 2
 
 
-def impedance_indicators(pencil: Pencil, fields: ModeFields) -> np.ndarray:
+def impedance_indicators(pencil: Pencil, fields: ModeFields, *, with_loss: bool = True) -> np.ndarray:
     """(2 degrees, modes, elements), relative to Z0.
 
     As Z0^2 = L / C, it errs as the electric and the magnetic energy do. In beta the two errors cancel.
+    `with_loss` asks the same accuracy of the energy in the lossy dielectrics alone, which gives G.
     """
     space = Space(pencil.space.mesh, pencil.space.order) if pencil.space.mapping.absorption else pencil.space
     top_degrees = TopDegreeEnergy(
         space, pencil.vectors.vector_table, weights=space.metric(1.0, 1.0), degree=space.order - 1
     )
     eps, nu = np.abs(pencil.permittivity[:2]).max(axis=(0, 2)), np.abs(pencil.inverse_mu[:, 0])
-    electric = eps * top_degrees(np.concatenate([fields.a, fields.phi], axis=1))
-    magnetic = nu * top_degrees(np.concatenate([fields.a, fields.phi + fields.p], axis=1))
+    eps_loss = np.abs(pencil.permittivity[:2].imag).max(axis=(0, 2)) * (with_loss & ~space.mesh.is_metal)
+    of_e = top_degrees(np.concatenate([fields.a, fields.phi], axis=1))
+    of_h = top_degrees(np.concatenate([fields.a, fields.phi + fields.p], axis=1))
+    indicators = np.empty_like(of_e)
     for row in range(len(fields)):
         values = fields.pick([row]).values()
-        electric[:, row] /= eps @ (np.abs(values.e[:, 0]) ** 2 * space.weights).sum(axis=(0, 2))
-        magnetic[:, row] /= nu @ (np.abs(values.w[:, 0]) ** 2 * space.weights).sum(axis=(0, 2))
-    return (electric + magnetic) / 2
+        e2, h2 = ((np.abs(part[:, 0]) ** 2 * space.weights).sum(axis=(0, 2)) for part in (values.e, values.w))
+        of_energy = (eps * of_e[:, row] / (eps @ e2) + nu * of_h[:, row] / (nu @ h2)) / 2
+        of_loss = eps_loss * of_e[:, row] / max(eps_loss @ e2, _LEAST_LOSS * eps @ e2)
+        indicators[:, row] = np.maximum(of_energy, of_loss)
+    return indicators

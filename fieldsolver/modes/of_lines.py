@@ -16,7 +16,7 @@ from fieldsolver.mesh.conductors import (
     unbounded_conductors,
 )
 from fieldsolver.modes.converge import ConvergedModes
-from fieldsolver.modes.currents import cross_powers, go_current, impedance_indicators, net_currents
+from fieldsolver.modes.currents import cross_powers, go_current, impedance_indicators, net_currents, reactions
 from fieldsolver.modes.domain import tem_count
 from fieldsolver.modes.eigenpairs import Eigenpairs
 from fieldsolver.modes.fields import ModeFields
@@ -73,12 +73,17 @@ def power_current_impedance(
     if not signals:
         return None
     pencil, betas = solved.modes.pencil, np.array([beta])
-    current = go_current(net_currents(pencil, mode, betas, signals))[0]
-    twice_power = cross_powers(pencil, mode.values(), betas)[0, 0]
+    currents = net_currents(pencil, mode, betas, signals)
+    current = go_current(currents)[0]
+    if pencil.space.mapping.absorption:  # with the strongest current as the zero of phase
+        phase = np.angle(currents[np.abs(currents).argmax(), 0])
+        twice_power = reactions(pencil, mode.values(), betas)[0] * np.exp(-2j * phase)
+    else:
+        twice_power = cross_powers(pencil, mode.values(), betas)[0, 0]
     if MU0 * C0 * current**2 < max(error, _LEAST_CURRENT) * abs(twice_power):
         return None
     if not solved.problem.line:  # whose error covers the impedance already
-        space, indicators = pencil.space, impedance_indicators(pencil, mode)
+        space, indicators = pencil.space, impedance_indicators(pencil, mode, with_loss=False)
         exponents = pencil.exponents_on_whole(solved.exponents)
         error += float(estimate_error(space.mesh, space.order, indicators, exponents).totals[0])
     return Impedance(value=complex(twice_power / current**2), error=error)

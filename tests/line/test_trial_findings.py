@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
-from sections import MU0, disc, gap, section, tube
+from sections import MU0, box, disc, gap, section, tube
 
 import fieldsolver as fs
+from fieldsolver.modes import plan
 
 
 def coax_inductance_at_dc(wire, bore, wall, mu_r):
@@ -23,3 +24,23 @@ def test_the_multipoles_keep_the_inductance_of_magnetic_foil_beside_its_resistan
     coax = section(tube(2, 2 + wall, "g", "iron"), disc(0, 1, "a", "iron"), materials=iron, ground="g")
     line = fs.solve_line(coax, [0, 1e-12], method="multipole")
     assert gap(line.L, coax_inductance_at_dc(1, 2, wall, 100)) <= line.error.min() < 1e-8
+
+
+def test_the_matrices_of_a_leaky_line_do_not_depend_on_the_absorber(monkeypatch):
+    earth = box((-np.inf, np.inf), (-np.inf, 0), "earth", "rock")
+    wire = section(earth, disc(10j, 2, "a"), materials={"rock": {"eps_r": 11, "sigma": 1e-4}}, ground="earth")
+    lines = []
+    for absorption in (1.0, 0.6):
+        monkeypatch.setattr(plan, "pml_absorption", lambda *_, strength=absorption: strength)
+        lines.append(fs.solve_line(wire, 3e8, tol=1e-2))
+    first, second = lines
+    assert first.gamma.real > 0.05 * first.gamma.imag
+    assert max(gap(first.L, second.L), gap(first.C, second.C)) <= first.error + second.error
+
+
+def test_the_full_wave_error_covers_the_loss_of_a_dielectric_with_little_of_the_energy():
+    bar = box((-8, 32.6), (-17.7, 9.9), "a", angle=-30, corner_radius=13.8)
+    shapes = disc(-12.8 - 20.8j, 51.3, material="lossy"), tube(70.7, 140, "g"), bar
+    guide = section(*shapes, materials={"lossy": {"eps_r": 4.95, "tan_delta": 0.006}})
+    loose, tight = (fs.solve_line(guide, 12.2e6, tol=tol, full_wave=True) for tol in (8e-3, 1e-4))
+    assert loose.R.any() and gap(loose.G, tight.G) <= loose.error

@@ -24,11 +24,12 @@ def full_wave_lines(random: Generator) -> Iterator[Check]:
     """A core of any shape in a partly filled tube, at up to a twentieth of a wavelength across the bore."""
     stock, radius = static_stock(random), random.uniform(0.1, 0.6)
     core = Circle((1 - radius) * random.uniform(0, 0.9) * direction(random), radius)
-    fill = {"eps_r": spread(random, 1.5, 12), "tan_delta": spread(random, 1e-4, 0.05)}
+    fill = {"eps_r": spread(random, 1.5, 12), "tan_delta": one_of(random, 0, spread(random, 1e-4, 0.05))}
+    metal = one_of(random, make.PERFECT, {"sigma": spread(random, 1e6, 6e7)})
     shapes = [
         make.disc(random.uniform(0.3, 1), fill, center=xy(random.uniform(0, 0.6) * direction(random))),
-        make.ring(1, 1, make.PERFECT, "tube"),
-        outline(random, core, make.PERFECT, "core"),
+        make.ring(1, 1, metal, "tube"),
+        outline(random, core, metal, "core"),
     ]
     stock = Stock(random, max(stock.size, 1e-5), 0.0)  # a smaller line's waves are light
     frequency = spread(random, 2e-3, 2.5e-2) * C0 / stock.size

@@ -57,7 +57,18 @@ def against_statics(job: Job, capacitance: Any, inductance: Any, error: float = 
     yield exact("static L", "H/m", line.static.L, inductance, line.static.error, error)
 
 
-def against_matrices(line: fs.LineResult, wanted: dict[str, Any], errors: Any) -> Iterator[Check]:
+def _whole_loss(line: fs.LineResult, k: int) -> dict[str, float]:
+    """R, and G, if it were to bear all the loss."""
+    resistance, inductance, conductance, capacitance = (
+        np.abs(getattr(line, name)[k]).max() for name in UNITS
+    )
+    rate = resistance / inductance + conductance / capacitance
+    return {"R": rate * inductance, "G": rate * capacitance}
+
+
+def against_matrices(
+    line: fs.LineResult, wanted: dict[str, Any], errors: Any, full_wave: bool = False
+) -> Iterator[Check]:
     """`wanted` has R, L, G and C by frequency, and `errors` their own relative error."""
     errors = np.broadcast_to(errors, line.frequency.shape)
     for k, frequency in enumerate(line.frequency):
@@ -65,18 +76,24 @@ def against_matrices(line: fs.LineResult, wanted: dict[str, Any], errors: Any) -
             found, reference, error = getattr(line, name)[k], wanted[name][k], errors[k]
             if frequency == 0 and np.isnan(found).all() and np.isnan(reference).all():
                 continue  # the current spreads without end
+            if full_wave and name in "RG":  # their errors are stated against the whole loss
+                found, reference = (
+                    np.append(each, _whole_loss(line, k)[name]) for each in (found, reference)
+                )
             if name == "G" and np.any(reference):
                 error += _LEAST_LOSS * 2 * np.pi * frequency * line.C[k].max() / np.abs(reference).max()
             yield exact(f"{name} at {hertz(frequency)}", unit, found, reference, line.error[k], error)
 
 
-def against_line(line: fs.LineResult, other: fs.LineResult, scale: float = 1.0) -> Iterator[Check]:
+def against_line(
+    line: fs.LineResult, other: fs.LineResult, scale: float = 1.0, full_wave: bool = False
+) -> Iterator[Check]:
     """The other's section is `scale` times as large."""
     for name in "CL":
         found, wanted = getattr(line.static, name), getattr(other.static, name)
         yield exact(f"static {name}", UNITS[name], found, wanted, line.static.error, other.static.error)
     matrices = {"R": other.R * scale, "L": other.L, "G": other.G * scale, "C": other.C}
-    yield from against_matrices(line, matrices, other.error)
+    yield from against_matrices(line, matrices, other.error, full_wave)
     for name in line.screens.keys() & other.screens.keys():
         screen, reference = line.screens[name], other.screens[name]
         for k in np.flatnonzero(screen.error + reference.error < 1):
@@ -111,4 +128,4 @@ def against_twin(random: Generator, job: Job, size: float) -> Iterator[Check]:
     line, other = job.solve(), second.solve()
     yield from promises(line, job)
     yield from promises(other, second)
-    yield from against_line(line, other, scale)
+    yield from against_line(line, other, scale, job.full_wave)
