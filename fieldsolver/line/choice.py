@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
+from fieldsolver.geometry.curves import Arc
 from fieldsolver.line.rlgc import largest_entries
 from fieldsolver.line.solve import LineSolution, solve_quasi_tem
 from fieldsolver.memory import check_fits
@@ -16,6 +18,8 @@ from fieldsolver.section.layout import Layout
 _SECONDS_PER_OUTLINE = 0.015
 _SECONDS_PER_METAL, _SECONDS_PER_METAL_SQUARED = 0.13, 0.01  # for eddy currents, by outlines of real metal
 _SECONDS_PER_PLANE = 2.0  # of real metal
+_SECONDS_PER_LAYER = 0.01  # between concentric circles, times the root of its radius over its thickness
+_TOUCHING = 1e-7  # of the radius: a thinner layer is not meshed
 _SLOW_SECONDS, _VAST_SECONDS = 1.0, 60.0
 # One step of the multipoles may take so many times the mesh's time: as its rival, or when they are asked for.
 _PATIENCE, _PATIENCE_IF_ASKED = 1, 10
@@ -82,7 +86,15 @@ def _mesh_seconds(layout: Layout, frequencies: np.ndarray) -> float:
     seconds = _SECONDS_PER_OUTLINE * outlines + _SECONDS_PER_METAL * metals
     if metals and any(patch.bounds and not patch.medium.is_perfect for patch in layout.patches):
         seconds += _SECONDS_PER_PLANE
-    return seconds + _SECONDS_PER_METAL_SQUARED * metals**2
+    return seconds + _SECONDS_PER_METAL_SQUARED * metals**2 + _thinnest_layer_seconds(layout)
+
+
+def _thinnest_layer_seconds(layout: Layout) -> float:
+    """The chords along a thin coat are so short that they bulge by less than its thickness."""
+    arcs = (loop[0] for patch in layout.patches for loop in patch.loops if isinstance(loop[0], Arc))
+    circles = sorted((arc.center.real, arc.center.imag, abs(arc.u)) for arc in arcs)
+    layers = (1 - inner[2] / outer[2] for inner, outer in pairwise(circles) if inner[:2] == outer[:2])
+    return _SECONDS_PER_LAYER / min((layer for layer in layers if layer > _TOUCHING), default=np.inf) ** 0.5
 
 
 def _differences(first: LineSolution, second: LineSolution) -> Iterator[Difference]:

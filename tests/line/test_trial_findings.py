@@ -44,3 +44,8 @@ def test_the_full_wave_error_covers_the_loss_of_a_dielectric_with_little_of_the_
     guide = section(*shapes, materials={"lossy": {"eps_r": 4.95, "tan_delta": 0.006}})
     loose, tight = (fs.solve_line(guide, 12.2e6, tol=tol, full_wave=True) for tol in (8e-3, 1e-4))
     assert loose.R.any() and gap(loose.G, tight.G) <= loose.error
+
+
+def test_a_very_thin_round_coat_goes_to_the_multipoles():
+    coax = section(tube(2, 3, "g"), disc(0, 1 + 1e-6, material="alumina"), disc(0, 1, "a"))
+    assert fs.solve_line(coax).method == "multipole"
