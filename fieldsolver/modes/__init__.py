@@ -13,6 +13,6 @@ Leaky cores:        leaky, on jackets, cores and core_finder; leaky_plan
 Concentric guides:  radial/, the second method
 A line's own modes: circuit, static_fields, currents, line_tails
 Bends:              bend/, and bend_rings for their open space; inward_wave
-Speed:              forecast and corner_forecast; sweep/; for mirror lines, symmetry and mirrored
+Speed:              forecast, corner_forecast, weak_guide; sweep/; for mirror lines, symmetry and mirrored
 Helpers:            slab, skew_slab, outlines, wire_row, loss_error
 """

@@ -79,8 +79,8 @@ def _converge_planned(
     ahead = Forecast(plan=plan, count=request.sought, start=WarmStart())
     if can_forecast(plan, request, exponents):
         with suppress(SolveError):  # a low order may fail where the full one does not
-            problem_at = _MeshSolver(ahead, request, exponents).first_problem
-            ahead = forecast(plan, request.sought, problem_at, exponents, least_radius)
+            problem_at = partial(_first_problem, request, exponents)
+            ahead = forecast(plan, request, problem_at, exponents, least_radius)
     solved = _refine(ahead, request, exponents)
     if (ahead.plan is not plan and not _holds_its_modes(solved)) or _may_have_rivals(solved, ahead):
         solved = _refine(
@@ -93,6 +93,11 @@ def _converge_planned(
         ahead = Forecast(plan=plan, count=request.sought, start=WarmStart())
         return _refine(ahead, request, _exponents(plan, request))
     return solved
+
+
+def _first_problem(request: ModeRequest, exponents: np.ndarray, plan: SearchPlan, order: int) -> Problem:
+    unforeseen = Forecast(plan=plan, count=request.sought, start=WarmStart())
+    return _MeshSolver(unforeseen, request, exponents).first_problem(order)
 
 
 def _converge_line(layout: Layout, request: ModeRequest, waves: LineWaves) -> ConvergedModes:

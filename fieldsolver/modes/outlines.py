@@ -100,8 +100,7 @@ def _center_of_chords(start: np.ndarray, end: np.ndarray) -> complex:
 def _annulus_bounds(mesh: Mesh, center: complex, vertex_radii: np.ndarray) -> np.ndarray:
     radii = np.sort(vertex_radii)
     radii = radii[np.r_[True, np.diff(radii) > _SAME_CIRCLE * radii[1:]]]
-    (element_at_center,), _ = locate(mesh, np.array([center]))
-    if element_at_center != NONE:
+    if not _wall_edges(mesh).any() or locate(mesh, np.array([center]))[0][0] != NONE:
         radii = np.r_[0, radii]
     if len(radii) == 1:
         radii = np.r_[radii, _LONE_CIRCLE_REACH * radii[0]]

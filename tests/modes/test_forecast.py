@@ -12,6 +12,7 @@ from fieldsolver.modes.converge import converge_modes
 from fieldsolver.modes.plan import plan_search
 from fieldsolver.modes.request import ModeRequest
 from fieldsolver.modes.search.located import located_modes
+from fieldsolver.modes.weak_guide import scalar_level
 from fieldsolver.validation.formulas import step_fibre
 
 ROD = (0.25e-6, 3.48, 1.44)
@@ -66,3 +67,36 @@ def test_only_a_true_twin_is_left_out(eps, label):
     (mode,), first = one.points[0].modes, two.points[0].modes[0]
     assert mode.label == first.label == label
     assert mode.n_eff == pytest.approx(first.n_eff, rel=mode.error + first.error)
+
+
+def weak_fibre(v):
+    """And its radius and indices."""
+    radius = v * 1.55 / (2 * np.pi * np.sqrt(1.46**2 - 1.444**2))
+    shapes = [{"type": "circle", "radius": radius, "material": "core"}]
+    materials = {"core": {"n": 1.46}, "cladding": {"n": 1.444}}
+    section = fs.Section(unit="um", background="cladding", materials=materials, shapes=shapes)
+    return section, (radius * 1e-6, 1.46, 1.444)
+
+
+@pytest.mark.parametrize("v", [1.4, 2.2, 6])
+def test_the_scalar_equation_places_a_weak_fibres_mode_from_below(v):
+    section, sizes = weak_fibre(v)
+    request = ModeRequest(frequency=C0 / 1.55e-6, count=1)
+    level = scalar_level(plan_search(section.layout(), request), request.frequency, doubt=0.08)
+    exact = step_fibre.mode(1.55e-6, "HE11", *sizes).n_eff ** 2
+    assert 0 < (exact - level) / (exact - 1.444**2) < 0.04
+
+
+@pytest.mark.parametrize("share_of_window", [0.05, 0.9])
+def test_a_wrong_scalar_level_costs_no_digit(monkeypatch, share_of_window):
+    level = 1.444**2 + share_of_window * (1.46**2 - 1.444**2)
+    monkeypatch.setattr(forecast, "scalar_level", lambda *_: level)
+    section, sizes = weak_fibre(1.6)
+    (mode,) = fs.solve_modes(section, wavelength=1.55e-6, count=1, method="mesh").points[0].modes
+    assert abs(mode.n_eff / step_fibre.mode(1.55e-6, "HE11", *sizes).n_eff - 1) < mode.error < 1e-6
+
+
+def test_a_mode_too_weak_for_the_near_rings_is_found_with_all(monkeypatch):
+    monkeypatch.setattr(forecast, "_WELL_BOUND", 0.99)
+    solved, error = first_mode(wavelength=2.1e-6)
+    assert solved.plan.lowest is not None and error < solved.errors[0] < 1e-6
