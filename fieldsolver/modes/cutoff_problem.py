@@ -50,11 +50,13 @@ class CutoffProblem:
         mesh, material = space.mesh, real_permittivity(self.frequency)
         permittivity = space.material(material)
         found = resonances(space, permittivity, self.count)
-        squares = found.squares
-        fields = ModeFields.split(found.vector_space, found.fields, np.ones(len(squares)))
-        energies = np.array([_energies(fields.pick([row]), permittivity) for row in range(len(fields))])
-        totals = energies.sum(axis=1, keepdims=True)
+        fields = ModeFields.split(found.vector_space, found.fields, np.ones(len(found.squares)))
         inverse_mu = mesh.per_region([1 / region.medium.mu_r for region in mesh.regions])[:, None]
+        both = [_energies(fields.pick([row]), permittivity, inverse_mu) for row in range(len(fields))]
+        energies, of_curl = np.swapaxes(both, 0, 1)
+        totals = energies.sum(axis=1, keepdims=True)
+        # The Rayleigh quotient squares what rounding in the slivers of a thin layer did to the eigenvalue.
+        squares = np.sort(of_curl.sum(axis=1) / totals[:, 0])
         # k^2 is a Rayleigh quotient: a change d in its form moves k by the share d / (2 k^2 int eps E^2).
         indicators = fields.indicators(np.zeros(len(squares)), squares, permittivity, inverse_mu)
         indicators /= 2 * squares[:, None] * totals
@@ -110,11 +112,12 @@ def cladding_permittivity(layout: Layout, mesh: Mesh, permittivity: np.ndarray) 
     return float(rim.max())
 
 
-def _energies(mode: ModeFields, permittivity: np.ndarray) -> np.ndarray:
-    """int eps E^2 over each element."""
+def _energies(mode: ModeFields, permittivity: np.ndarray, inverse_mu: np.ndarray) -> np.ndarray:
+    """int eps E^2 and int (curl E)^2 / mu, over each element."""
     values = mode.values()
     electric = np.array([*values.e, values.p])[:, 0]
-    return (electric**2 * permittivity * mode.space.weights).sum(axis=(0, 2))
+    curl = np.array([*(values.w - values.e), values.curl])[:, 0]
+    return (np.array([electric**2 * permittivity, curl**2 * inverse_mu]) * mode.space.weights).sum(axis=(1, 3))
 
 
 def _inside_frame(fields: ModeFields) -> ModeFields:

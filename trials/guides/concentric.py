@@ -17,7 +17,7 @@ from fieldsolver.validation.formulas.layered_guide import Layer
 from trials.guides.spectra import hertz, random_size
 
 _FIRST_ZERO = float(jn_zeros(0, 1)[0])
-_ABOVE_CUTOFF = 1.02
+_ABOVE_CUTOFF = 1.5  # nearer to it, HE11 may lie within rounding of the cladding's index
 
 
 def random_radii(random: Generator, most_layers: int) -> list[float]:
@@ -66,7 +66,7 @@ def clear_fibre(random: Generator, most_layers: int) -> list[Layer]:
 
 
 def layered_fibre(random: Generator, most_layers: int, most_v: float) -> tuple[list[Layer], float]:
-    """It guides a mode, if only just: a wide trench gives even the first one a cutoff."""
+    """It guides a mode, though a wide trench gives even the first one a cutoff."""
     *layers, cladding = clear_fibre(random, most_layers)
     first = fs.solve_cutoffs(layered([*layers, cladding]), 1, tol=1e-3, method="radial").modes[0].cutoff
     layers = _roughened(random, layers, max(layer.eps_r.real for layer in layers) / cladding.eps_r.real - 1)
