@@ -25,6 +25,7 @@ _TAIL_MARGIN = 4  # on both sums, since two degrees give only a rough rate
 _DECAY_DAMPING = 0.8  # 1 - 0.8 d in place of 1 - d keeps the geometric sum finite at d = 1
 _LEAST_TAIL = 0.4  # of E_p, since a very steep decay between two degrees may be chance
 _LEAST_TOP_SHARE = 0.01  # of E_(p-1), taken for E_p where symmetry has emptied the top degree
+_GRADED_DECAY = 0.3  # the least d in a graded material, whose profile feeds the degrees that are missing
 _SAFETY = 1.5  # on the whole estimate, which should be a bound rather than a best guess
 _TINY = 1e-300  # keeps 0 / 0 away where there is no field
 
@@ -55,6 +56,8 @@ def estimate_error(
     tip_exponent = np.where(tip_vertex != NONE, exponents[tip_vertex], 1.0)
     # Beside a singular vertex, no faster decay is believed than the distance to it allows.
     fastest = least_decay(mesh, np.flatnonzero(exponents < 1))
+    is_graded = mesh.per_region([region.medium.is_graded for region in mesh.regions])
+    fastest = np.maximum(fastest, _GRADED_DECAY * is_graded)
     decay = np.clip(top / np.maximum(below, _TINY), fastest, 1)
     # A corner element's sector is often symmetric, and so has only every second degree.
     least_share = np.where(is_sector, np.maximum(fastest, _LEAST_TOP_SHARE), _LEAST_TOP_SHARE)

@@ -117,7 +117,9 @@ def _energies(mode: ModeFields, permittivity: np.ndarray, inverse_mu: np.ndarray
     values = mode.values()
     electric = np.array([*values.e, values.p])[:, 0]
     curl = np.array([*(values.w - values.e), values.curl])[:, 0]
-    return (np.array([electric**2 * permittivity, curl**2 * inverse_mu]) * mode.space.weights).sum(axis=(1, 3))
+    return (np.array([electric**2 * permittivity, curl**2 * inverse_mu]) * mode.space.weights).sum(
+        axis=(1, 3)
+    )
 
 
 def _inside_frame(fields: ModeFields) -> ModeFields:

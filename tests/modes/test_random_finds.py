@@ -47,3 +47,9 @@ def test_the_schur_complement_of_a_sliver_keeps_its_digits():
     block = np.block([[np.eye(3) + response.T @ coupling, coupling.T], [coupling, inner]])
     condensed = StaticCondensation(block[None], 3, sparse.identity(3, format="csr"))
     assert np.abs(condensed.blocks[0] - np.eye(3)).max() < 1e-12
+
+
+def test_a_narrow_graded_ring_is_within_its_error():
+    ring = make.disc(0.83, {"eps_r": "3.4957 + 0.4111 * exp(-((r / 0.83 - 0.54) / 0.18)**2)"})
+    section = make.section([ring], make.dielectric(3.4957))
+    assert fs.solve_modes(section, 356.4e6, tol=4.6e-4, method="mesh", cross_check=True).cross_check
