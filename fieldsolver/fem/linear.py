@@ -25,8 +25,6 @@ from fieldsolver.fem.superlu import (
     unpivoted_lu,
 )
 
-_COLUMNS_AT_ONCE = 24  # bounds the memory of dense right-hand sides
-
 _ILL_CONDITIONED = 1e3  # the largest K_jj (K^-1)_jj, which is about 10 in an element of good shape
 
 
@@ -156,35 +154,6 @@ class Factorisation:
         answer = np.empty(found.shape, found.dtype)
         answer[self._order] = self._scale * found
         return answer
-
-    def complement(self, count: int) -> np.ndarray:
-        """The Schur complement A22 - A21 A11^-1 A12 of a symmetric matrix on its last `count` unknowns.
-
-        The given order must leave those unknowns in their places.
-        """
-        size = len(self._scale)
-        last = np.arange(size - count, size)
-        stayed_last = (self._lu.perm_r[last] == last).all() and (self._lu.perm_c[last] == last).all()
-        if stayed_last and not self.is_pivoted and not self._refinements:
-            return self._complement_from_factors(last)
-        return self._complement_from_solves(last)
-
-    def _complement_from_factors(self, last: np.ndarray) -> np.ndarray:
-        """With A = U' D^-1 U and D = diag U, it is U22' D2^-1 U22; here with the scaling undone."""
-        first = len(self._scale) - len(last)
-        with naming_failures(len(self._scale)):
-            upper = self._lu.U[:, first:][first:].toarray() / self._scale[last].T
-        pivots = np.diag(upper) * self._scale[last, 0]
-        return upper.T @ (upper / pivots[:, None])
-
-    def _complement_from_solves(self, last: np.ndarray) -> np.ndarray:
-        """It is the inverse of the last block of A^-1."""
-        unit_loads = sparse.identity(len(self._scale), format="csc")[:, last]
-        columns = [
-            self.solve(unit_loads[:, start : start + _COLUMNS_AT_ONCE].toarray())[last]
-            for start in range(0, len(last), _COLUMNS_AT_ONCE)
-        ]
-        return np.linalg.inv(np.hstack(columns))
 
     def negative_count(self) -> int | None:
         """How many eigenvalues of a real symmetric matrix are negative; None if pivoting hides it.

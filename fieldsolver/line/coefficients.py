@@ -69,12 +69,19 @@ def skin_depth(medium: Medium, frequency: float) -> float:
     return np.sqrt(2 / abs(k_squared)) if k_squared else np.inf
 
 
+def sampled_permittivity(mesh: Mesh, reference: np.ndarray) -> np.ndarray:
+    """The nominal one (2 axes, elements, q) at reference points; or at just one, if nothing is graded."""
+    is_graded = any(region.medium.is_graded for region in mesh.regions)
+    points = mesh.map(reference)[0] if is_graded else np.zeros((len(mesh), 1))
+    return at_points(mesh, mesh.region, points, nominal_permittivity)
+
+
 def electric_exponents(mesh: Mesh, frequencies: np.ndarray | None = None) -> np.ndarray:
     """At each vertex, the s of a potential that goes as r^s. Below 1 the field is unbounded there.
 
     With frequencies, conduction counts too, and s is the lesser of those at the two ends of their band.
     """
-    along_x, along_y = at_points(mesh, mesh.region, mesh.map(_CENTROID)[0], nominal_permittivity)
+    along_x, along_y = sampled_permittivity(mesh, _CENTROID)
     permittivity = np.sqrt(along_x * along_y)[:, 0]
     sigma = mesh.per_region([region.medium.sigma for region in mesh.regions])
     if frequencies is None or not sigma.any():

@@ -9,8 +9,8 @@ from typing import Protocol
 import numpy as np
 
 from fieldsolver.fem.field import Field
-from fieldsolver.fem.space import Space
-from fieldsolver.line.coefficients import media_of, nominal_permittivity, reluctivity
+from fieldsolver.fem.reference import triangle_rule
+from fieldsolver.line.coefficients import media_of, reluctivity, sampled_permittivity
 from fieldsolver.line.domain import LineDomain
 from fieldsolver.line.peaks import PeakField
 from fieldsolver.line.swept_peaks import SweptPeak
@@ -19,6 +19,8 @@ from fieldsolver.materials.medium import Medium
 from fieldsolver.mesh.conductors import conductor_numbers, unbounded_conductors
 from fieldsolver.mesh.mesh import NONE
 from fieldsolver.section.layout import Layout
+
+_SAMPLES = triangle_rule(3)[0]  # of each element, for the range of a graded material
 
 Losses = dict[str, np.ndarray]  # W/m of wire in each conductor or other material: (frequencies, drives)
 
@@ -72,7 +74,7 @@ class SolvedFields(Protocol):
 def survey_mesh(domain: LineDomain) -> Survey:
     mesh, endless = domain.dielectric, unbounded_conductors(domain.whole)
     metals = [(region.conductor, region.medium) for region in domain.whole.regions if region.conductor]
-    squares = Space(mesh, 1).material(nominal_permittivity) / reluctivity(mesh)[:, None]
+    squares = sampled_permittivity(mesh, _SAMPLES) / reluctivity(mesh)[:, None]
     return Survey(
         width=_field_width(domain),
         dielectrics=media_of(mesh),

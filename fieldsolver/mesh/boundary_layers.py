@@ -44,8 +44,10 @@ def boundary_layers(
 
     Also returns the element that each new one was cut from.
     """
-    mesh, halved_from = _part_surfaces(mesh, _find_skin(mesh, depths, at_walls))
     skin = _find_skin(mesh, depths, at_walls)
+    mesh, halved_from = _part_surfaces(mesh, skin)
+    if len(mesh.points) > len(skin.on_surface):
+        skin = _find_skin(mesh, depths, at_walls)
     mesh, layered_from = cut_layers(mesh, skin.on_surface, _cut_fractions(mesh, skin, greatest))
     return mesh, halved_from[layered_from]
 
@@ -74,10 +76,12 @@ def _find_skin(mesh: Mesh, depths: np.ndarray, at_walls: bool) -> _Skin:
 
 def _part_surfaces(mesh: Mesh, skin: _Skin) -> tuple[Mesh, np.ndarray]:
     """Halve the edges that run from surface to surface, since layers can grow from only one end."""
+    is_spanning = skin.is_inner & skin.on_surface[mesh.edges].all(axis=1)
+    if not is_spanning.any():
+        return mesh, np.arange(len(mesh))
     first, second = _edge_elements(mesh)
     least_height = heights(mesh).min(axis=1)
     thickness = np.maximum(least_height[first], least_height[second])
-    is_spanning = skin.is_inner & skin.on_surface[mesh.edges].all(axis=1)
     return halve_edges(mesh, is_spanning & (thickness > _THIN_BETWEEN_SURFACES * _FIRST_CUT * skin.depth))
 
 

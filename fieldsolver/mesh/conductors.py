@@ -51,6 +51,8 @@ def conductor_width(mesh: Mesh, name: str) -> float:
 
 def check_conductors(layout: Layout, mesh: Mesh) -> None:
     """Refuse conductors that cannot be seen, or that touch another."""
+    if not layout.conductors:
+        return
     names = conductor_names(mesh)
     if hidden := [name for name in layout.conductors if name not in names]:
         raise hidden_conductor(layout, hidden[0])

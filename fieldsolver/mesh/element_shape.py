@@ -2,11 +2,21 @@
 
 from __future__ import annotations
 
+from functools import cache
+
 import numpy as np
 
-from fieldsolver.geometry.plane import cross, twice_area
+from fieldsolver.geometry.plane import cross
+from fieldsolver.mesh.blending import BULGE_TERMS, MacroElements
 from fieldsolver.mesh.mesh import Mesh
-from fieldsolver.mesh.reference_triangle import EDGE_MIDDLES, EDGES, OPPOSITE, VERTICES
+from fieldsolver.mesh.reference_triangle import (
+    BARYCENTRIC_RATES,
+    EDGE_MIDDLES,
+    EDGES,
+    OPPOSITE,
+    VERTICES,
+    barycentric,
+)
 
 _TURN_STEP = 1e-3  # of an edge, in the central difference of its tangent
 
@@ -17,8 +27,21 @@ def jacobian_ratios(mesh: Mesh, reference: np.ndarray) -> tuple[np.ndarray, np.n
     That is det J over det J of the straight triangle: 1 where nothing is bent, and negative in a fold.
     """
     curved = np.flatnonzero(mesh.macros.is_curved.any(axis=1))
-    slopes = mesh.map(reference, curved)[1]
-    return curved, cross(slopes[:, 0], slopes[:, 1]) / twice_area(mesh.macros.corners[curved])[:, None]
+    bulges, arms = mesh.macros.bulges[curved].reshape(-1, len(EDGES) * BULGE_TERMS), mesh.macros.arms[curved]
+    along_x, along_y = bulges @ _slopes_of_bulges(tuple(reference.ravel().tolist())) + arms.T[1:, :, None]
+    return curved, cross(along_x, along_y) / cross(arms[:, 1], arms[:, 2])[:, None]
+
+
+@cache
+def _slopes_of_bulges(reference: tuple[float, ...]) -> np.ndarray:
+    """The map is linear in the bulges. These are the derivatives (2, terms of all edges, q) of each term."""
+    count = len(EDGES) * BULGE_TERMS
+    nothing = np.zeros((count, 3))
+    bulges = np.eye(count, dtype=complex).reshape(count, len(EDGES), BULGE_TERMS)
+    units = MacroElements(nothing, bulges, nothing[:, 0], nothing, nothing[:, 0], nothing)
+    at = np.tile(barycentric(np.reshape(reference, (2, -1))), (count, 1, 1))
+    slopes = units.map(np.arange(count), at, np.tile(BARYCENTRIC_RATES, (count, 1, 1)))[1]
+    return np.ascontiguousarray(slopes.transpose(1, 0, 2))
 
 
 def vertex_tangents(mesh: Mesh, elements: np.ndarray) -> np.ndarray:

@@ -188,6 +188,8 @@ class Mesh:
 
     def submesh(self, kept: np.ndarray) -> Mesh:
         """Some elements of an unrefined mesh. Edges along metal that is left out are labelled with it."""
+        if kept.all():
+            return self
         labels = self.edge_region.copy()
         gone = ~kept & self.is_metal
         labels[self.element_edges[gone]] = self.region[gone, None]

@@ -38,7 +38,7 @@ def symmetric(size, seed):
     return matrix + matrix.T
 
 
-def test_no_tiny_pivot_spoils_a_solve_a_complement_or_a_count():
+def test_no_tiny_pivot_spoils_a_solve_or_a_count():
     """Well-conditioned matrices with diagonal entries down to 1e-40, which scaling turns into 1."""
     for seed in range(300):
         random = np.random.default_rng(seed)
@@ -51,9 +51,6 @@ def test_no_tiny_pivot_spoils_a_solve_a_complement_or_a_count():
         factor, wanted = Factorisation(sparse.csr_matrix(matrix), np.arange(7)), random.random((7, 1))
         assert factor.solve(matrix @ wanted) == pytest.approx(wanted, abs=1e-6)  # 100 times 1e-8
         assert factor.negative_count() in (None, np.count_nonzero(np.linalg.eigvalsh(matrix) < 0))
-        if np.linalg.cond(matrix[:5, :5]) < 100:
-            complement = np.linalg.inv(np.linalg.inv(matrix)[5:, 5:])
-            assert factor.complement(2) == pytest.approx(complement, rel=1e-6, abs=1e-6)
 
 
 def test_factors_that_fail_the_trial_even_with_pivoting_are_refused(monkeypatch):
@@ -66,15 +63,6 @@ def test_factors_that_fail_the_trial_even_with_pivoting_are_refused(monkeypatch)
 def test_a_singular_matrix_is_refused():
     with pytest.raises(SolveError, match="singular"):
         Factorisation(sparse.csr_matrix(np.ones((2, 2))))
-
-
-@pytest.mark.parametrize("order", [np.arange(40), None], ids=["from factors", "from solves"])
-def test_schur_complement_equals_its_formula(order):
-    matrix = symmetric(40, 3)
-    matrix[-1, :-2] = matrix[:-2, -1] = 0  # minimum degree takes this unknown first
-    factor = Factorisation(sparse.csr_matrix(matrix), order)
-    wanted = matrix[10:, 10:] - matrix[10:, :10] @ np.linalg.solve(matrix[:10, :10], matrix[:10, 10:])
-    assert np.allclose(factor.complement(30), wanted)
 
 
 def test_inertia_of_interior_and_complement_add_up():
