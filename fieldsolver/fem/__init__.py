@@ -1,8 +1,9 @@
 """The finite-element method, apart from any one problem. Each line builds on those above it.
 
 reference, elements, space          hierarchical bases, quadrature, curved elements, element matrices
-linear                              assembly, static condensation, sparse LU, Schur complement, inertia
+linear                              assembly, static condensation, sparse LU, inertia
 assembly_tree, frontal              the multifrontal method, for full-vector fields
+dissection                          the same for a definite matrix, down to its Schur complement
 corner_elements                     the fan round a corner as one element, for Laplace's equation
 dof_layout, tree_cotree, vector     the unknowns of a full-vector field
 mirrored                            the same as a sum of parities, on a mesh with mirror lines

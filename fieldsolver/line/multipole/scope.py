@@ -79,7 +79,8 @@ def check_axial_currents(section: WireSection, metal_alone: RLGC, tol: float) ->
 
 def _check_modelled(value: object, subject: str) -> None:
     """Every optional field that is not listed must have its default."""
-    for name, default in _unlisted_defaults(value.__class__):
+    kind: type = type(value)
+    for name, default in _unlisted_defaults(kind):
         if getattr(value, name) != default:
             raise Unsuited(f"{subject} has {_IN_WORDS.get(name, f'`{name}`')}")
 
