@@ -58,6 +58,10 @@ def estimate_error(
     fastest = least_decay(mesh, np.flatnonzero(exponents < 1))
     is_graded = mesh.per_region([region.medium.is_graded for region in mesh.regions])
     fastest = np.maximum(fastest, _GRADED_DECAY * is_graded)
+    # Across a narrow gap the field is nearly even, and the degrees fall in steps of two. So no faster decay
+    # is believed than the mean of the lower ones either, which start from at most the whole quantity.
+    mean_decay = np.minimum(below, 1) ** (1 / max(order - 2, 1))
+    top = np.maximum(top, mean_decay * below)
     decay = np.clip(top / np.maximum(below, _TINY), fastest, 1)
     # A corner element's sector is often symmetric, and so has only every second degree.
     least_share = np.where(is_sector, np.maximum(fastest, _LEAST_TOP_SHARE), _LEAST_TOP_SHARE)

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from sections import MU0, box, disc, gap, section, tube
+from sections import EPS0, MU0, box, disc, gap, line_on_mesh, section, tube
 
 import fieldsolver as fs
 from fieldsolver.modes import plan
@@ -49,3 +49,13 @@ def test_the_full_wave_error_covers_the_loss_of_a_dielectric_with_little_of_the_
 def test_a_very_thin_round_coat_goes_to_the_multipoles():
     coax = section(tube(2, 3, "g"), disc(0, 1 + 1e-6, material="alumina"), disc(0, 1, "a"))
     assert fs.solve_line(coax).method == "multipole"
+
+
+def test_the_error_holds_where_the_degrees_fall_in_steps_across_a_narrow_gap():
+    radius, distance, degrees, tol = 259.091, 260.0942, -80.996, 5.9e-7
+    pair = section(
+        disc(distance * np.exp(1j * np.radians(degrees)), radius, "g"), disc(0, 1, "a"), ground="g"
+    )
+    static = line_on_mesh(pair, tol=tol).static
+    exact = 2 * np.pi * EPS0 / np.arccosh((distance**2 - radius**2 - 1) / (2 * radius))
+    assert gap(static.C, exact) < static.error / 1.5
