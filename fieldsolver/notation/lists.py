@@ -42,6 +42,8 @@ def note_missing_unit(text: str, items: Sequence[object], values: Sequence[float
         if not (first and second and first_value and second_value) or bool(first[2]) == bool(second[2]):
             continue
         low, high = abs(float(first[1])), abs(float(second[1]))
+        if not (low and high):  # 0 AWG has a size, but no ratio to another number
+            continue
         as_read = math.log(abs(second_value)) - math.log(abs(first_value))
         with_one_unit = math.log(high) - math.log(low)
         # 50:1MHz rises as it is, and would not with MHz on both.

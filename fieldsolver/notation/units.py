@@ -243,11 +243,16 @@ def _parse_range(text: str, kind: str, what: str) -> np.ndarray:
             f"{what}: {shown(parts[2])} is not a count. In START:STOP:COUNT give a whole number "
             f"from 1 to the limit of {MAX_VALUES}."
         )
-    if max(abs(start), abs(stop)) > _LARGEST_END:
-        raise InputError(f"{what}: the ends of {shown(text)} are too large. Check their exponents.")
     note_missing_unit(text, parts[:2], [start, stop], what)
+    return spaced(start, stop, int(parts[2]), spacing, what)
+
+
+def spaced(start: float, stop: float, count: int, spacing: str, what: str) -> np.ndarray:
+    """The values of a range, whose `spacing` is lin or log."""
+    if max(abs(start), abs(stop)) > _LARGEST_END:
+        raise InputError(f"{what}: the ends of the range are too large. Check their exponents.")
     if spacing == "lin":
-        return np.linspace(start, stop, int(parts[2]))
+        return np.linspace(start, stop, count)
     if min(start, stop) <= 0:
         raise InputError(f"{what}: a log range cannot reach 0 or below. Give two positive ends.")
-    return np.geomspace(start, stop, int(parts[2]))
+    return np.geomspace(start, stop, count)

@@ -13,6 +13,7 @@ from fieldsolver.section.section import Section
 from fieldsolver.study.values import number
 
 _DISTRIBUTIONS = ("normal", "uniform")
+_WIDEST = 1e300  # so that every draw is finite
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,8 @@ def parse_scatter(section: Section, name: str, given: object) -> Scatter:
             f"{name}: a scatter of {shown(given)} is {width:g}. "
             "Give more than 0, and no percentage of a nominal 0."
         )
+    if width > _WIDEST:
+        raise InputError(f"{name}: a scatter of {shown(given)} is too large. Check its exponent.")
     return Scatter(distribution, width / 3**0.5 if distribution == "uniform" else width)
 
 

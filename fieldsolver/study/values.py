@@ -14,7 +14,7 @@ from fieldsolver.errors import InputError, suggest
 from fieldsolver.notation.lists import note_missing_unit, note_split_number
 from fieldsolver.notation.numerals import DECIMAL_COMMA, NUMBER, comma_mend, tidy
 from fieldsolver.notation.spellings import unit_symbol
-from fieldsolver.notation.units import shown, split_quantity, whole_number
+from fieldsolver.notation.units import shown, spaced, split_quantity, whole_number
 from fieldsolver.notes import note
 from fieldsolver.section.scope import Scope
 from fieldsolver.section.section import Section, is_metal_area, is_wire_radius
@@ -85,9 +85,7 @@ def _range(section: Section, text: str, name: str) -> np.ndarray:
     start, stop = (number(section, part, name) for part in parts[:2])
     note_missing_unit(text, parts[:2], [start, stop], name)
     count = whole_number(int(parts[2]), f"{name}: the count", 1, MOST_POINTS)
-    if spacing == "log" and min(start, stop) <= 0:
-        raise InputError(f"{name}: a log range cannot reach 0 or below. Give two positive ends.")
-    values = (np.geomspace if spacing == "log" else np.linspace)(start, stop, count)
+    values = spaced(start, stop, count, spacing, name)
     return np.array([float(f"{value:.14g}") for value in values])  # 0.3, not 0.30000000000000004
 
 

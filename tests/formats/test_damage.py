@@ -11,6 +11,8 @@ from fieldsolver.formats.drawing import read_drawing
 from fieldsolver.formats.msh import read_msh
 from fieldsolver.formats.optical_constants import read_optical_constants
 from fieldsolver.formats.regions import arranged
+from fieldsolver.study.scatter import parse_scatter
+from fieldsolver.study.values import axis
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -99,3 +101,19 @@ def test_a_step_file_with_nan_never_reaches_opencascade():
     text = b"ISO-10303-21;DATA;#1=CARTESIAN_POINT('',(2.,NAN,0.));ENDSEC;END-ISO-10303-21;"
     with pytest.raises(fs.InputError, match="NAN stands where a number is due"):
         read_drawing(text, ".step")
+
+
+def test_gauge_zero_may_stand_beside_a_bare_number():
+    assert axis(fs.load("coax"), "0 AWG, 9", "d") == pytest.approx([8.251, 9], abs=5e-4)
+
+
+@pytest.mark.parametrize(
+    "read",
+    [
+        lambda coax: axis(coax, "-1.7e308:1.7e308:3", "d"),
+        lambda coax: parse_scatter(coax.with_parameters(eps_r=1e6), "eps_r", "1e308%"),
+    ],
+)
+def test_a_study_refuses_values_that_would_overflow(read):
+    with pytest.raises(fs.InputError, match="too large"):
+        read(fs.load("coax"))
