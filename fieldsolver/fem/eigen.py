@@ -23,6 +23,7 @@ from scipy.linalg import eig
 from fieldsolver.fem.orthonormal import OrthonormalBasis
 
 _MOST_NUMBERS = 4e8  # in the Krylov basis: 3.2 GB if they are real
+_MOST_KEPT_NUMBERS = 2e6  # in the whole fields of the basis; for a larger one, one more solve matters little
 _DEFLATION = 1e-13  # a direction this small against its block is rounding, and leaves the iteration
 _DEGENERATE = 3e-5  # of the distance from the shift: eigenvalues this close count as one set
 
@@ -48,6 +49,8 @@ class ShiftInvert:
     complete: Callable[[np.ndarray], np.ndarray]  # from its eigenvectors to whole fields
     size: int
     dtype: type
+    # If T x follows from x and its whole field, which is linear in x: a Ritz vector's then costs no solve.
+    from_whole: Callable[[np.ndarray, np.ndarray], np.ndarray] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,6 +64,7 @@ class Ritz:
     width: int  # of the first block
     basis: np.ndarray  # V
     coordinates: np.ndarray  # y, in columns
+    wholes: tuple[np.ndarray, ...] = ()  # the whole fields of V's blocks, if they were kept
 
     @property
     def distances(self) -> np.ndarray:
@@ -77,6 +81,8 @@ class Ritz:
         if self.inverse.dtype is float:
             # Rounding can split a real double eigenvalue into a conjugate pair; their two parts span it.
             coordinates = np.where(self.values[rows].imag < 0, coordinates.imag, coordinates.real)
+        if self.wholes:
+            return np.hstack(self.wholes) @ coordinates
         return self.inverse.complete(self.basis @ coordinates)
 
 
@@ -85,6 +91,7 @@ class BlockArnoldi:
 
     def __init__(self, inverse: ShiftInvert, width: int, start: np.ndarray | None = None) -> None:
         self._inverse, self._width, self._steps = inverse, width, 0
+        self._wholes: list[np.ndarray] = []
         self._basis = OrthonormalBasis(inverse.size, inverse.dtype)  # V, then W
         if start is None:
             start = np.random.default_rng(0).standard_normal((inverse.size, width))
@@ -102,8 +109,16 @@ class BlockArnoldi:
         """Whether V spans an invariant subspace, or fills the memory allowed."""
         return self._next_block.shape[1] == 0 or self._basis.count * self._inverse.size > _MOST_NUMBERS
 
+    def _apply(self, block: np.ndarray) -> np.ndarray:
+        inverse = self._inverse
+        if inverse.from_whole is None or self._basis.count * inverse.size > _MOST_KEPT_NUMBERS:
+            self._wholes.clear()
+            return inverse.apply(block)
+        self._wholes.append(inverse.complete(block))
+        return inverse.from_whole(block, self._wholes[-1])
+
     def step(self) -> None:
-        self._next_block, columns = self._basis.extend(self._inverse.apply(self._next_block), _DEFLATION)
+        self._next_block, columns = self._basis.extend(self._apply(self._next_block), _DEFLATION)
         old = self._hessenberg
         self._hessenberg = np.zeros(
             (len(columns), self.size + columns.shape[1]), np.result_type(old, columns)
@@ -125,6 +140,7 @@ class BlockArnoldi:
             width=self._width,
             basis=self._basis.vectors[:, : self.size],
             coordinates=coordinates,
+            wholes=tuple(self._wholes),
         )
 
 

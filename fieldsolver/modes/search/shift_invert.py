@@ -21,12 +21,16 @@ def shift_invert(pencil: Pencil, square: complex, factored: Factored | None = No
         whole[state] = x
         return pencil.solve_for_a_times(at, whole)
 
+    def from_whole(x: np.ndarray, whole: np.ndarray) -> np.ndarray:
+        return (whole.take(state, axis=0) - x) / square
+
     return ShiftInvert(
         shift=square,
-        apply=lambda x: (complete(x)[state] - x) / square,
+        apply=lambda x: from_whole(x, complete(x)),
         complete=complete,
         size=len(state),
         dtype=pencil.dtype,
+        from_whole=from_whole,
     )
 
 
