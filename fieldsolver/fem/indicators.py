@@ -15,7 +15,7 @@ from collections.abc import Callable
 import numpy as np
 
 from fieldsolver.fem.reference import orthonormal_modes, triangle_rule
-from fieldsolver.fem.space import Space, multiples_of_rule, scalar_products, vector_products
+from fieldsolver.fem.space import Space, multiples_of_rule, scalar_products
 
 Form = Callable[[np.ndarray], np.ndarray]  # element coefficients (n, f, columns) -> (2 degrees, columns, n)
 
@@ -79,8 +79,10 @@ def _energy_matrices(modes: np.ndarray, weights: np.ndarray, components: int) ->
     """Each element's energy, as a quadratic form of those amplitudes."""
     if components == 1:
         return scalar_products(modes, weights)
-    zero = np.zeros_like(modes)
-    return vector_products(np.array([np.c_[modes, zero], np.c_[zero, modes]]), weights)
+    points, size = modes.shape
+    pairs = (modes[:, :, None] * modes[:, None]).reshape(points, size**2)
+    xx, xy, yy = (weights @ pairs).reshape(3, weights.shape[1], size, size)
+    return np.concatenate([np.concatenate(row, axis=2) for row in ((xx, xy), (xy, yy))], axis=1)
 
 
 def _real_and_imaginary(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
