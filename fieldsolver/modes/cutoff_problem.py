@@ -69,9 +69,13 @@ class CutoffProblem:
         permittivity = space.material(material)
         cladding = cladding_permittivity(self.layout, mesh, permittivity)
         squares, fields, indicators = light_line(space, permittivity, cladding, self.count)
-        # A cutoff depends on the contrast, of which an error in eps is a larger share.
-        quadrature = space.quadrature_error(material) * cladding / np.abs(permittivity - cladding).max()
-        indicators += quadrature * space.weights.sum(axis=1) / space.weights[mesh.ring == 0].sum()
+        if (quadrature := space.quadrature_error(material)).any():
+            # A cutoff depends on the contrast, of which an error in eps is a larger share.
+            contrast = np.abs(permittivity - cladding)
+            modes = [fields.pick([row]) for row in range(len(fields))]
+            whole = np.array([_energies(mode, permittivity, 1.0)[0] for mode in modes])
+            guiding = np.array([_energies(mode, contrast, 1.0)[0].sum() for mode in modes])
+            indicators += quadrature * whole / (2 * guiding[:, None])
         mu = mesh.regions[mesh.region[0]].medium.mu_r
         return Trial(
             answer=CutoffFields(squares / mu, _inside_frame(fields)),
@@ -112,10 +116,10 @@ def cladding_permittivity(layout: Layout, mesh: Mesh, permittivity: np.ndarray) 
     return float(rim.max())
 
 
-def _energies(mode: ModeFields, permittivity: np.ndarray, inverse_mu: np.ndarray) -> np.ndarray:
+def _energies(mode: ModeFields, permittivity: np.ndarray, inverse_mu: np.ndarray | float) -> np.ndarray:
     """int eps E^2 and int (curl E)^2 / mu, over each element."""
     values = mode.values()
-    electric = np.array([*values.e, values.p])[:, 0]
+    electric = np.array([*values.e, np.abs(mode.axial[0]) * values.p])[:, 0]
     curl = np.array([*(values.w - values.e), values.curl])[:, 0]
     return (np.array([electric**2 * permittivity, curl**2 * inverse_mu]) * mode.space.weights).sum(
         axis=(1, 3)
