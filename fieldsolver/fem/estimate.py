@@ -18,6 +18,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fieldsolver.mesh.bend import least_decay_in_bend
 from fieldsolver.mesh.corners import least_decay
 from fieldsolver.mesh.mesh import NONE, Mesh
 
@@ -58,6 +59,8 @@ def estimate_error(
     fastest = least_decay(mesh, np.flatnonzero(exponents < 1))
     is_graded = mesh.per_region([region.medium.is_graded for region in mesh.regions])
     fastest = np.maximum(fastest, _GRADED_DECAY * is_graded)
+    if mesh.curvature:
+        fastest = np.maximum(fastest, least_decay_in_bend(mesh))
     # Across a narrow gap the field is nearly even, and the degrees fall in steps of two. So no faster decay
     # is believed than the mean of the lower ones either, which start from at most the whole quantity.
     mean_decay = np.minimum(below, 1) ** (1 / max(order - 2, 1))

@@ -62,6 +62,16 @@ def arc_ratios_on_edges(mesh: Mesh, edges: np.ndarray, t: np.ndarray, absorption
     return arc_ratios(mesh, start + (end - start) * t, elements, absorption)
 
 
+def least_decay_in_bend(mesh: Mesh) -> np.ndarray:
+    """As `corners.least_decay`, for the centre of curvature: 1 / m has a pole there. Zero in the rings.
+
+    It is 1 / rho and not its square, since the indicators take m at its mean and the error lies at its least.
+    """
+    arcs = 1 + mesh.curvature * mesh.to_metres(mesh.points[mesh.triangles]).real
+    inner, outer = np.sqrt(np.maximum([arcs.min(axis=1), arcs.max(axis=1)], 0))
+    return np.divide(outer - inner, outer + inner, out=np.zeros(len(mesh)), where=mesh.ring == 0)
+
+
 def axial_curvatures(mesh: Mesh, edges: np.ndarray, t: np.ndarray) -> np.ndarray:
     """Of boundary edges along the guide, scaled: n_x / (R + x), positive where they bulge into the mesh."""
     elements, start, end, apex = _edges_in_elements(mesh, edges)

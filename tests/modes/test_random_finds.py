@@ -9,7 +9,7 @@ import fieldsolver as fs
 from fieldsolver.fem.linear import StaticCondensation
 from fieldsolver.validation.cases import _sections as make
 from fieldsolver.validation.cases.radial import layered
-from fieldsolver.validation.formulas import step_fibre
+from fieldsolver.validation.formulas import bend, step_fibre
 from fieldsolver.validation.formulas.layered_guide import Layer
 
 
@@ -53,3 +53,10 @@ def test_a_narrow_graded_ring_is_within_its_error():
     ring = make.disc(0.83, {"eps_r": "3.4957 + 0.4111 * exp(-((r / 0.83 - 0.54) / 0.18)**2)"})
     section = make.section([ring], make.dielectric(3.4957))
     assert fs.solve_modes(section, 356.4e6, tol=4.6e-4, method="mesh", cross_check=True).cross_check
+
+
+def test_a_wall_beside_the_centre_of_a_bend_leaves_a_margin():
+    box = make.section([], boundary={"x": [-0.5, 0.5], "y": [0, 1.21]}, ground="walls")
+    modes = fs.solve_modes(box, 152.8e6, tol=7e-3, bend_radius=0.515).points[0].modes
+    for mode, beta in zip(modes, bend.rectangular_phase_constants(152.8e6, 1, 1.21, 0.515), strict=True):
+        assert 2 * abs(mode.beta / beta - 1) <= mode.error
