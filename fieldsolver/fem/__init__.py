@@ -10,6 +10,6 @@ mirrored                            the same as a sum of parities, on a mesh wit
 orthonormal, eigen, resonance       shift-invert block Arnoldi, and the cutoffs of a closed guide
 indicators, estimate, hp, adapt     the adaptive loop: solve, estimate, mark, refine
 superlu, skfem_basis                the sparse LU itself; our space as a scikit-fem Basis
-disjoint_sets                       union-find, for both kinds of tree
+disjoint_sets, arena                union-find, for both kinds of tree; many arrays in one allocation
 field, threads                      a solution at any point; the limit on BLAS threads
 """

@@ -106,6 +106,10 @@ class Front:
     element_rows: np.ndarray  # (elements, outer functions)
     child_rows: list[np.ndarray]  # of each child's rim
 
+    @property
+    def pivot_count(self) -> int:
+        return self.pivots.stop - self.pivots.start
+
 
 class AssemblyTree:
     """`index` (n, outer functions) has the unknown of each function of each element, or NONE."""

@@ -17,6 +17,7 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg.lapack import dsytrf, get_lapack_funcs
 
+from fieldsolver.fem.arena import empty_arrays
 from fieldsolver.fem.assembly_tree import AssemblyTree, ElementTree, Front
 from fieldsolver.fem.superlu import SingularMatrix, refinements_for
 from fieldsolver.mesh.mesh import NONE
@@ -48,7 +49,7 @@ class FrontalPattern:
 
     def assembled(self, front: Front, blocks: np.ndarray, updates: list[np.ndarray]) -> np.ndarray:
         """The front's matrix, from all elements' `blocks` and its children's `updates`."""
-        size = front.pivots.stop - front.pivots.start + len(front.rim)
+        size = front.pivot_count + len(front.rim)
         matrix, own, rows = np.zeros(size**2, blocks.dtype), blocks[front.elements], front.element_rows
         for place, element in enumerate(front.elements.tolist()):
             if (change := self._changes.get(element)) is not None:
@@ -81,28 +82,33 @@ class FrontalFactorisation:
         self._getrf, self._getri = get_lapack_funcs(("getrf", "getri"), (blocks,))
         self._steps: list[_Eliminated] = []
         updates: list[np.ndarray] = []
+        sizes = [(front.pivot_count, len(front.rim)) for front in pattern.tree.fronts]
+        stores = empty_arrays([(pivots * (pivots + 2 * rim),) for pivots, rim in sizes], blocks.dtype)
         with np.errstate(all="ignore"):  # the trial finds what is not finite
-            for front in pattern.tree.fronts:
+            for front, store in zip(pattern.tree.fronts, stores, strict=True):
                 first_child = len(updates) - len(front.child_rows)
                 matrix = pattern.assembled(front, blocks, updates[first_child:])
-                updates[first_child:] = [self._eliminate(front, matrix)]
+                updates[first_child:] = [self._eliminate(front, matrix, store)]
         self._refinements = self._refinements_needed()
 
-    def _eliminate(self, front: Front, matrix: np.ndarray) -> np.ndarray:
-        """Returns the update for its parent."""
-        count = front.pivots.stop - front.pivots.start
+    def _eliminate(self, front: Front, matrix: np.ndarray, store: np.ndarray) -> np.ndarray:
+        """Returns the update for its parent. What is kept goes in `store`."""
+        count = front.pivot_count
         if not count:
             return matrix
-        block, coupling = matrix[:count, :count], matrix[count:, :count].copy()
+        rows = store.reshape(-1, count)
+        inverse, coupling = rows[:count], rows[count : len(matrix)]
+        response = rows[len(matrix) :].reshape(count, -1)
+        block, coupling[:] = matrix[:count, :count], matrix[count:, :count]
         scale = np.abs(block).max(axis=1) ** -0.5
         scales = scale[:, None] * scale
         # LAPACK's inverse X of the transpose makes F_pp X - 1 small, rather than X F_pp - 1.
         lu, swaps, _ = self._getrf((block * scales).T, overwrite_a=True)
-        inverse, is_singular = self._getri(lu, swaps, lwork=_PANEL * count, overwrite_lu=True)
+        scaled, is_singular = self._getri(lu, swaps, lwork=_PANEL * count, overwrite_lu=True)
         if is_singular:
             raise SingularMatrix
-        inverse = inverse.T * scales
-        response = inverse @ matrix[:count, count:]
+        np.multiply(scaled.T, scales, out=inverse)
+        np.matmul(inverse, matrix[:count, count:], out=response)
         self._steps.append(_Eliminated(front.pivots, front.rim, scale, inverse, coupling, response))
         update = coupling.dot(response)
         return np.subtract(matrix[count:, count:], update, out=update)

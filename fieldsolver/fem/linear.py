@@ -15,6 +15,7 @@ import numpy as np
 from scipy import sparse
 
 from fieldsolver.errors import SolveError
+from fieldsolver.fem.arena import empty_arrays
 from fieldsolver.fem.frontal import FrontalFactorisation
 from fieldsolver.fem.superlu import (
     MINIMUM_DEGREE,
@@ -201,13 +202,13 @@ class StaticCondensation:
         for batch in [blocks] if isinstance(blocks, np.ndarray) else blocks:
             if not done:
                 inner = batch.shape[1] - outer
-                self._inner_inverse = np.empty((count, inner, inner), batch.dtype)
-                self._response = np.empty((count, inner, outer), batch.dtype)  # R
-                self.blocks = np.empty((count, outer, outer), batch.dtype)
+                shapes = [(count, inner, inner), (count, inner, outer), (count, outer, outer)]
+                self._inner_inverse, self._response, self.blocks = empty_arrays(shapes, batch.dtype)
             rows, done = slice(done, done + len(batch)), done + len(batch)
             self._inner_inverse[rows] = np.linalg.inv(batch[:, outer:, outer:])
             self._response[rows] = _responses(batch, outer, self._inner_inverse[rows])
-            self.blocks[rows] = batch[:, :outer, :outer] - batch[:, :outer, outer:] @ self._response[rows]
+            update = np.matmul(batch[:, :outer, outer:], self._response[rows], out=self.blocks[rows])
+            np.subtract(batch[:, :outer, :outer], update, out=update)
         self._outwards = self._response.transpose(0, 2, 1)  # R'
 
     def regathered(self, gather: sparse.csr_matrix) -> StaticCondensation:
