@@ -48,7 +48,9 @@ def test_the_full_wave_error_covers_the_loss_of_a_dielectric_with_little_of_the_
 
 def test_a_very_thin_round_coat_goes_to_the_multipoles():
     coax = section(tube(2, 3, "g"), disc(0, 1 + 1e-6, material="alumina"), disc(0, 1, "a"))
-    assert fs.solve_line(coax).method == "multipole"
+    line = fs.solve_line(coax, tol=1e-10)
+    exact = 2 * np.pi * EPS0 / (np.log1p(1e-6) / 9.8 + np.log(2 / (1 + 1e-6)))
+    assert line.method == "multipole" and gap(line.static.C, exact) <= line.static.error <= 1e-10
 
 
 def test_the_error_holds_where_the_degrees_fall_in_steps_across_a_narrow_gap():

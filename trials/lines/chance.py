@@ -20,6 +20,7 @@ Item = TypeVar("Item")
 
 _SIZES = (1e-8, 1e3)  # m
 _METALS = (1e6, 6e7)  # S/m
+_FILM_INDUCTANCES, _LEAST_FILM_RESISTANCE = (1e-16, 3e-7), 1e-15  # the manual's limits, with room for a twin
 _SKIN_DEPTHS = (0.03, 1e4)  # across the size, in copper
 _MOST_WAVELENGTHS = 1e-3  # of vacuum across the size, so that the line is quasi-TEM
 _HIGHEST_FREQUENCY = 1e12  # Hz; above it no metal is ohmic
@@ -90,8 +91,10 @@ class Stock:
             return PERFECT
         inductance = MU0 * self.size
         resistance = 2 * np.pi * self.frequency * inductance * spread(self.random, 1e-3, 10)
-        kinetic = one_of(self.random, 0, inductance * spread(self.random, 1e-3, 10))
-        return {"sheet_resistance": resistance, "sheet_inductance": kinetic}
+        kinetic = one_of(
+            self.random, 0, np.clip(inductance * spread(self.random, 1e-3, 10), *_FILM_INDUCTANCES)
+        )
+        return {"sheet_resistance": max(resistance, _LEAST_FILM_RESISTANCE), "sheet_inductance": kinetic}
 
     def section(self, shapes: Sequence[Shape], background: Material | None = None, **keys: Any) -> fs.Section:
         sized = [scaled(shape, self.size) | {"material": shape["material"]} for shape in shapes]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -30,6 +30,7 @@ class Job:
     frequency: Any = None
     method: Any = "mesh"
     full_wave: bool = False
+    has_earth: bool = False  # so that the matrices may come from the modes without `full_wave`
 
     def solve(self) -> fs.LineResult:
         options = {"tol": self.tol, "method": self.method, "full_wave": self.full_wave}
@@ -67,7 +68,7 @@ def _whole_loss(line: fs.LineResult, k: int) -> dict[str, float]:
 
 
 def against_matrices(
-    line: fs.LineResult, wanted: dict[str, Any], errors: Any, full_wave: bool = False
+    line: fs.LineResult, wanted: dict[str, Any], errors: Any, by_modes: bool = False
 ) -> Iterator[Check]:
     """`wanted` has R, L, G and C by frequency, and `errors` their own relative error."""
     errors = np.broadcast_to(errors, line.frequency.shape)
@@ -76,7 +77,7 @@ def against_matrices(
             found, reference, error = getattr(line, name)[k], wanted[name][k], errors[k]
             if frequency == 0 and np.isnan(found).all() and np.isnan(reference).all():
                 continue  # the current spreads without end
-            if full_wave and name in "RG":  # their errors are stated against the whole loss
+            if by_modes and name in "RG":  # their errors are stated against the whole loss
                 found, reference = (
                     np.append(each, _whole_loss(line, k)[name]) for each in (found, reference)
                 )
@@ -86,14 +87,14 @@ def against_matrices(
 
 
 def against_line(
-    line: fs.LineResult, other: fs.LineResult, scale: float = 1.0, full_wave: bool = False
+    line: fs.LineResult, other: fs.LineResult, scale: float = 1.0, by_modes: bool = False
 ) -> Iterator[Check]:
     """The other's section is `scale` times as large."""
     for name in "CL":
         found, wanted = getattr(line.static, name), getattr(other.static, name)
         yield exact(f"static {name}", UNITS[name], found, wanted, line.static.error, other.static.error)
     matrices = {"R": other.R * scale, "L": other.L, "G": other.G * scale, "C": other.C}
-    yield from against_matrices(line, matrices, other.error, full_wave)
+    yield from against_matrices(line, matrices, other.error, by_modes)
     for name in line.screens.keys() & other.screens.keys():
         screen, reference = line.screens[name], other.screens[name]
         for k in np.flatnonzero(screen.error + reference.error < 1):
@@ -120,7 +121,7 @@ def twin_of(random: Generator, job: Job, size: float) -> tuple[Job, float]:
     """The same job on the section's twin at a tighter tolerance, and the twin's scale."""
     twin = random_twin(random, job.section, size)
     frequency = None if job.frequency is None else twin.frequency(job.frequency)
-    return Job(twin.of(job.section), job.tol / _TIGHTER, frequency, job.method, job.full_wave), twin.scale
+    return replace(job, section=twin.of(job.section), tol=job.tol / _TIGHTER, frequency=frequency), twin.scale
 
 
 def against_twin(random: Generator, job: Job, size: float) -> Iterator[Check]:
@@ -128,4 +129,4 @@ def against_twin(random: Generator, job: Job, size: float) -> Iterator[Check]:
     line, other = job.solve(), second.solve()
     yield from promises(line, job)
     yield from promises(other, second)
-    yield from against_line(line, other, scale, job.full_wave)
+    yield from against_line(line, other, scale, job.full_wave or job.has_earth)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby
 
 import numpy as np
 
@@ -41,10 +42,15 @@ class WireSection:
 
     @cached_property
     def thinness(self) -> float:
-        """The largest ratio of a layer's radius to its thickness."""
+        """The largest ratio of a layer's radius to its thickness. Coats on each other count as one."""
         stacks = {body.stack for body in self.bodies}
-        layers = (layer for stack in stacks for layer in stack.layers if not layer.is_film)
-        return max((layer.outer / (layer.outer - layer.inner) for layer in layers), default=1.0)
+        runs = []
+        for stack in stacks:
+            solid = (layer for layer in stack.layers if not layer.is_film)
+            for is_metal, group in groupby(solid, key=lambda layer: layer.is_metal):
+                run = list(group)
+                runs += [[layer] for layer in run] if is_metal else [run]
+        return max((run[-1].outer / (run[-1].outer - run[0].inner) for run in runs), default=1.0)
 
     def magnetic_at(self, frequencies: np.ndarray) -> Magnetic:
         """With a frequency for 0 Hz at which the skin is far deeper than the section."""
