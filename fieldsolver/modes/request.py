@@ -58,6 +58,7 @@ class ModeRequest:
     followed: StraightModes | None = None
     keeps_outside: bool = False  # of a closed screen. Only a `line` has a search that passes over its modes
     unit_hint: str = ""  # the mend to offer if there is no mode, where the frequency may lack its unit
+    is_round_fibre: bool = False  # so each mode that is polarised along y has its equal along x
     # What `leaky` knows beforehand.
     core: Well | Cavity | None = None
     seeds: tuple[float, ...] = ()  # n_eff^2 of modes that are wanted, roughly, and falling

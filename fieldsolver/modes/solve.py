@@ -30,7 +30,7 @@ from fieldsolver.modes.leaky import (
     without_thick_jacket,
 )
 from fieldsolver.modes.pipe_names import PipeNames
-from fieldsolver.modes.radial.choice import mesh_is_slow, mode_differences
+from fieldsolver.modes.radial.choice import is_round_fibre, mesh_is_slow, mode_differences
 from fieldsolver.modes.radial.guide import concentric_guide
 from fieldsolver.modes.radial.modes import checked_stack, radial_modes
 from fieldsolver.modes.request import TOLERANCE, ModeRequest, check_count, check_near
@@ -132,6 +132,7 @@ def _solve_on_mesh(
 ) -> ModesResult:
     if layout.bend:
         return _solve_each(section, layout, requests, partial(bent_point, layout, dispersion=dispersion))
+    requests = [replace(each, is_round_fibre=is_round_fibre(layout, each.frequency)) for each in requests]
     return _solve_each(section, layout, requests, solver_with_cores(layout, requests, dispersion))
 
 

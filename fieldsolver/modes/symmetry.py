@@ -15,15 +15,12 @@ from fieldsolver.mesh.mesh import NONE
 from fieldsolver.mesh.mirrored import build_mirrored_mesh
 from fieldsolver.mesh.painting import paint
 from fieldsolver.mesh.symmetry import find_mirrors
-from fieldsolver.methods import Unsuited
 from fieldsolver.modes.contacts import contact_edges
 from fieldsolver.modes.fields import ModeFields, products
 from fieldsolver.modes.leaky_plan import plan_for_core
 from fieldsolver.modes.pencil import Pencil
 from fieldsolver.modes.plan import SearchPlan, plan_search
 from fieldsolver.modes.plasmons import negative_elements
-from fieldsolver.modes.radial.guide import concentric_guide
-from fieldsolver.modes.radial.stack import Stack
 from fieldsolver.modes.request import ModeRequest
 from fieldsolver.modes.skin import conducting_elements
 from fieldsolver.section.layout import Layout
@@ -52,19 +49,9 @@ def plan_with_mirrors(layout: Layout, request: ModeRequest, stretch: float = 1.0
         with suppress(InputError, SolveError):  # a mirror may cut a sliver off an outline
             mesher = partial(build_mirrored_mesh, painting=painting, mirrors=mirrors)
             if _can_split(plan := plan_search(layout, request, stretch, mesher), request):
-                skips_twin = len(mirrors) == 2 and _needs_no_twin(layout, request)
+                skips_twin = len(mirrors) == 2 and request.is_round_fibre and request.count == 1
                 return replace(plan, mirrors=mirrors, skips_twin=skips_twin)
     return whole or plan_whole()
-
-
-def _needs_no_twin(layout: Layout, request: ModeRequest) -> bool:
-    """Whether one mode is wanted of a round fibre. Any that is polarised along y has its equal along x."""
-    if request.count != 1 or layout.conductors:
-        return False
-    try:
-        return bool(Stack.at(concentric_guide(layout), request.frequency).squares)
-    except Unsuited:  # it is not concentric, or a material differs between x and y
-        return False
 
 
 def _is_large(plan: SearchPlan) -> bool:

@@ -51,6 +51,14 @@ def mesh_is_slow(layout: Layout, requests: list[ModeRequest], dispersion: bool) 
     return seconds * len(requests) > _SLOW
 
 
+def is_round_fibre(layout: Layout, frequency: float) -> bool:
+    """Of dielectrics alone, and the same when it is turned by any angle."""
+    try:
+        return not layout.conductors and bool(Stack.at(concentric_guide(layout), frequency).squares)
+    except Unsuited:  # it is not concentric, or a material differs between x and y
+        return False
+
+
 def _normalised_frequency(guided: float) -> float:
     """V, of the step fibre that guides so many modes: about V^2 / 2."""
     return float(np.sqrt(2 * guided))

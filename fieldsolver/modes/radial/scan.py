@@ -184,7 +184,7 @@ class Scan:
 
     def _found(self, spectrum: Spectrum, series: Series) -> Found:
         rows = np.flatnonzero(self._are_modes(spectrum, series))
-        rows = rows[[not self._is_free_space(spectrum, series, row) for row in rows]]
+        rows = rows[[not self._is_free_space(spectrum, series, row) for row in rows.tolist()]]
         rows = rows[np.argsort(-np.sqrt(spectrum.squares[rows]).real)]
         return Found(series=series, space=self._spaces[series.is_leaky], spectrum=spectrum, rows=rows)
 
