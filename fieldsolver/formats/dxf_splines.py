@@ -11,7 +11,7 @@ import numpy as np
 from ezdxf.math import BSpline, Vec3, fit_points_to_cad_cv
 
 from fieldsolver.geometry.curves import Arc, Bezier, Curve, Segment
-from fieldsolver.geometry.gaps import GAP
+from fieldsolver.geometry.gaps import GAP, SAME_POINT
 from fieldsolver.geometry.measures import ends, size_of
 
 MAX_DEGREE = 15
@@ -74,14 +74,13 @@ def _through_points(spline: SplineData, flatten: Flatten) -> list[Curve]:
     """A cubic with the length of the chords as its parameter."""
     from scipy.interpolate import make_interp_spline
 
-    given = spline.fit_points
-    through = [point for index, point in enumerate(given) if not index or not point.isclose(given[index - 1])]
+    through = _distinct(spline.fit_points, flatten, is_closed=spline.closed)
     if len(through) > MAX_FIT_POINTS:
         raise ValueError(f"a spline is over the limit of {MAX_FIT_POINTS} fit points")
     if len(through) < 2:
         return []
     if spline.closed:
-        through = [*(through[:-1] if through[-1].isclose(through[0]) else through), through[0]]
+        through.append(through[0])
     tangents = spline.tangents if all(spline.tangents) else None
     if spline.closed and not tangents and len(through) > _CUBIC:
         points = np.array([flatten(point) for point in through])
@@ -91,6 +90,19 @@ def _through_points(spline: SplineData, flatten: Flatten) -> list[Curve]:
     tool = fit_points_to_cad_cv(through, tangents)
     points = np.array([flatten(point) for point in tool.control_points])
     return _spans(tool.degree, np.array(tool.knots()), points, np.ones(len(points)))
+
+
+def _distinct(points: list[Vec3], flatten: Flatten, *, is_closed: bool) -> list[Vec3]:
+    """Without those that repeat the one before. A chord that is all but none makes the fit singular."""
+    places = [flatten(point) for point in points]
+    reach = SAME_POINT * max((abs(place - places[0]) for place in places), default=0)
+    kept: list[int] = []
+    for row, place in enumerate(places):
+        if not kept or abs(place - places[kept[-1]]) > reach:
+            kept.append(row)
+    while is_closed and len(kept) > 1 and abs(places[kept[-1]] - places[0]) <= reach:
+        kept.pop()
+    return [points[row] for row in kept]
 
 
 def _spans(degree: int, knots: np.ndarray, points: np.ndarray, weights: np.ndarray) -> list[Curve]:

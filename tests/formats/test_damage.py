@@ -117,3 +117,10 @@ def test_gauge_zero_may_stand_beside_a_bare_number():
 def test_a_study_refuses_values_that_would_overflow(read):
     with pytest.raises(fs.InputError, match="too large"):
         read(fs.load("coax"))
+
+
+def test_a_fit_point_that_all_but_repeats_counts_once():
+    def spline(extra):
+        return dxf(f"0 SPLINE 70 9 71 3 11 2 21 0 11 0 21 1 {extra} 11 -2 21 0 11 0 21 -1")
+
+    assert read_drawing(spline("11 1e-10 21 1"), ".dxf") == read_drawing(spline(""), ".dxf")

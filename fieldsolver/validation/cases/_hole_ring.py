@@ -23,7 +23,7 @@ def leaky_index(
     m = np.arange(-orders, orders + 1)
 
     def determinant(n_eff: complex) -> complex:
-        reflections = np.array([_reflection(order, n_eff, k * hole_radius, n_glass) for order in m])
+        reflections = np.array([_reflection(order, n_eff, k * hole_radius, n_glass) for order in m.tolist()])
         coupling = _coupling(m, k * pitch * np.sqrt(n_glass**2 - n_eff**2))
         round_trip = np.einsum("nab,nm->namb", reflections, coupling).reshape(2 * len(m), -1)
         return np.linalg.det(np.eye(len(round_trip)) - round_trip)
