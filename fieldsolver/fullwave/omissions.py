@@ -12,6 +12,7 @@ import numpy as np
 
 from fieldsolver.errors import InputError, SolveError
 from fieldsolver.fullwave.bounds import Bounds, poor_conductors
+from fieldsolver.line.choice import thinnest_layer_seconds
 from fieldsolver.line.solve import LineSolution
 from fieldsolver.model_error import Omission
 
@@ -23,6 +24,7 @@ _SCREENED_COMMON = 3  # a conducting medium screens the ring that gauges the com
 _STEP = 4  # between measured frequencies: over it the miss follows a power law
 # The miss falls at least as these powers of the frequency. Dispersion goes as f^2 ln(1 / f).
 _DISPERSION_POWER, _LOSS_POWER = 1.5, 1.0
+_FOIL_SECONDS = 0.3  # of a static solve, for a layer a thousandth of its radius; modes take fifty times that
 _MEND = "Add --full-wave."
 _NO_MEND = "No single mode was found that carries the line there, so keep to lower frequencies."
 
@@ -37,7 +39,7 @@ def quasi_tem_omissions(solution: LineSolution, bounds: Bounds, wanted: np.ndarr
         conduction, common = conduction + _SCREENED_COMMON * common, 0 * common
     does_leak = bool(bounds.leakage.any())
     conducts, gauge = np.zeros(len(frequencies), dtype=bool), _Gauge(solution)
-    if len(solution.fields.terminals.names) <= MOST_WAVES:
+    if _is_worth_measuring(solution):
         power = _LOSS_POWER if does_leak else _DISPERSION_POWER
         may_be_minor = conduction < _MOST_MINOR_BOUND
         coarse = _measured(frequencies, np.where(may_be_minor, waves, 0), gauge.dispersion, power)
@@ -55,6 +57,12 @@ def quasi_tem_omissions(solution: LineSolution, bounds: Bounds, wanted: np.ndarr
         Omission(error=waves, cause=f"the quasi-TEM model leaves out {wave_cause}", mend=mend),
         Omission(error=conduction, cause=_conduction_cause(solution), mend=mend),
     ]
+
+
+def _is_worth_measuring(solution: LineSolution) -> bool:
+    """Else the bounds stand. The modes of round foil would take minutes, where the multipoles were quick."""
+    is_foil = solution.method != "mesh" and thinnest_layer_seconds(solution.fields.layout) > _FOIL_SECONDS
+    return len(solution.fields.terminals.names) <= MOST_WAVES and not is_foil
 
 
 def _common_omission(solution: LineSolution, error: np.ndarray) -> Omission:

@@ -86,10 +86,10 @@ def _mesh_seconds(layout: Layout, frequencies: np.ndarray) -> float:
     seconds = _SECONDS_PER_OUTLINE * outlines + _SECONDS_PER_METAL * metals
     if metals and any(patch.bounds and not patch.medium.is_perfect for patch in layout.patches):
         seconds += _SECONDS_PER_PLANE
-    return seconds + _SECONDS_PER_METAL_SQUARED * metals**2 + _thinnest_layer_seconds(layout)
+    return seconds + _SECONDS_PER_METAL_SQUARED * metals**2 + thinnest_layer_seconds(layout)
 
 
-def _thinnest_layer_seconds(layout: Layout) -> float:
+def thinnest_layer_seconds(layout: Layout) -> float:
     """The chords along a thin coat are so short that they bulge by less than its thickness."""
     arcs = (loop[0] for patch in layout.patches for loop in patch.loops if isinstance(loop[0], Arc))
     circles = sorted((arc.center.real, arc.center.imag, abs(arc.u)) for arc in arcs)

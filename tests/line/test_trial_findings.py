@@ -5,6 +5,7 @@ import pytest
 from sections import EPS0, MU0, box, disc, gap, line_on_mesh, section, tube
 
 import fieldsolver as fs
+from fieldsolver.fullwave import sweep
 from fieldsolver.modes import plan
 
 
@@ -61,3 +62,9 @@ def test_the_error_holds_where_the_degrees_fall_in_steps_across_a_narrow_gap():
     static = line_on_mesh(pair, tol=tol).static
     exact = 2 * np.pi * EPS0 / np.arccosh((distance**2 - radius**2 - 1) / (2 * radius))
     assert gap(static.C, exact) < static.error / 1.5
+
+
+def test_the_multipoles_mesh_no_foil_to_measure_its_model_error(monkeypatch):
+    monkeypatch.delattr(sweep, "true_miss")
+    foil = section(tube(2, 2.0002, "g", "lead"), disc(0, 1, "a", "lead"), unit="um")
+    assert fs.solve_line(foil, 1e11, tol=1e-2, method="multipole").model_error > 0.01
