@@ -18,6 +18,7 @@ import fieldsolver as fs
 Keys = dict[str, Any]
 
 _MOST_RESCALING = 30  # either way. The families themselves range over the scales
+_LEAST_METAL, _CLEARANCE = 1e5, 1.01  # S/m, and the factor by which a twin stays clear of that
 _FARTHEST_MOVE = 3  # in sizes of the section
 _SHAPE_LENGTHS = (
     *("radius", "diameter", "inner_radius", "outer_radius", "radii", "corner_radius", "thickness"),
@@ -57,10 +58,18 @@ class Twin:
 
 def random_twin(random: Generator, section: fs.Section, size: float) -> Twin:
     """For a section about `size` wide, in its unit. One that is tied to the axes is not turned."""
-    scale = float(_MOST_RESCALING ** random.uniform(-1, 1))
+    scale = float(np.clip(_MOST_RESCALING ** random.uniform(-1, 1), *_scales_of_one_model(section.to_dict())))
     x, y = (scale * size * _FARTHEST_MOVE * random.uniform(-1, 1, 2)).tolist()
     angle = random.uniform(0, 360)
     return Twin(scale, 0.0 if _is_tied_to_axes(section.to_dict()) else angle, (x, y))
+
+
+def _scales_of_one_model(keys: Keys) -> tuple[float, float]:
+    """Those that turn no metal into a poor conductor, nor back: the two are modelled differently."""
+    turning = [material.get("sigma", 0) / _LEAST_METAL for material in keys.get("materials", {}).values()]
+    least = max((_CLEARANCE * scale for scale in turning if scale < 1), default=0)
+    most = min((scale / _CLEARANCE for scale in turning if scale >= 1), default=np.inf)
+    return min(least, 1), max(most, 1)
 
 
 def _is_tied_to_axes(keys: Keys) -> bool:
