@@ -27,7 +27,7 @@ DEGREE_STEP = 2  # a symmetric field may gain nothing from a single degree
 HIGHEST_DEGREE = 22
 CHANGE_SAFETY = 2  # covers a convergence so slow that a step removes only a third of the error
 _FIRST_DEGREES = (5, 12)
-_GAIN_PER_DEGREE = 10.0  # on the grid's elements, in the error of the transverse share of beta^2
+GAIN_PER_DEGREE = 10.0  # on the grid's elements, in the error of the transverse share of beta^2
 _LONG_PHASE, _LONG_DEGREE = 30, 10  # across more radians, a high degree needs the fewer unknowns
 _MOST_PHASE = 1200  # radians along the radius, and so about the number of orders
 _TAIL_SAFETY = 100  # the end of open space reflects this much less than the tolerance
@@ -156,7 +156,7 @@ def _roots(scan: Scan, found: Found, former: dict[Series, Found], cut: float, to
     floor += reflection * np.abs(squares - stack.cladding) / sizes**2
     floor += PROFILE_SHARE * tol * _graded_range(stack) / sizes**2
     # The error changes sign on its way down, so two degrees may agree by chance better than either is right.
-    expected = _GAIN_PER_DEGREE**-scan.degree * np.abs(stack.top - squares) / sizes**2
+    expected = GAIN_PER_DEGREE**-scan.degree * np.abs(stack.top - squares) / sizes**2
     errors = np.maximum(CHANGE_SAFETY * np.abs(changes) / sizes, expected) + floor
     loss_errors = 2 * CHANGE_SAFETY * np.abs(changes.imag) + (reflection + _LEAST_LOSS_SHARE) * losses
     loss_errors += _LOSS_ROUNDING * sizes

@@ -16,7 +16,13 @@ from fieldsolver.modes.cutoff_dispersion import first_frequency, self_consistent
 from fieldsolver.modes.cutoff_loss import blurring_warnings
 from fieldsolver.modes.families import Pattern
 from fieldsolver.modes.media import permittivity
-from fieldsolver.modes.radial.converge import CHANGE_SAFETY, DEGREE_STEP, HIGHEST_DEGREE, first_degree
+from fieldsolver.modes.radial.converge import (
+    CHANGE_SAFETY,
+    DEGREE_STEP,
+    GAIN_PER_DEGREE,
+    HIGHEST_DEGREE,
+    first_degree,
+)
 from fieldsolver.modes.radial.grid import Resolution, build_grid
 from fieldsolver.modes.radial.guide import Guide
 from fieldsolver.modes.radial.names import name_of, rising_ties, with_variants
@@ -33,6 +39,7 @@ _MOST_WIDENINGS = 12  # of the range of k^2, each to twice as much
 _SPARE_RANGE = 1.5  # a cutoff at the end of that range must be found again on a better grid
 _DISPERSED_RANGE = 10  # and one that dispersion moves
 _NEARLY_EQUAL = 1e-3  # relative, in k^2: a first grid parts degenerate modes by less
+_CONTRAST_ROUNDING = 1e-14  # of the cladding's n^2, whose terms cancel on its light line
 _SOLVER_ROUNDING = 10 * ROUNDING
 _FRAME_RADIUS = 1.6  # a circle with the area of the mesh's frame
 
@@ -103,6 +110,7 @@ def _converged(stack: Stack, count: int, tol: float) -> tuple[_Solved, np.ndarra
     solved = _first_solve(stack, count, tol)
     is_graded = any(layer.region.medium.is_graded for layer in stack.layers)
     floor = _SOLVER_ROUNDING + (PROFILE_SHARE * tol if is_graded else 0.0)
+    floor += _CONTRAST_ROUNDING * stack.floor / (stack.top - stack.floor)
     history: History[_Solved] = History(tol)
     while solved.space.degree < HIGHEST_DEGREE:
         space, former = (
@@ -116,6 +124,7 @@ def _converged(stack: Stack, count: int, tol: float) -> tuple[_Solved, np.ndarra
         changes = np.array(
             [abs(former.get(pattern, 0) / square - 1) / 2 for pattern, square in wanted.items()]
         )
+        changes = np.maximum(changes, GAIN_PER_DEGREE**-space.degree)  # two degrees may agree by chance
         history.record(replace(solved, squares=wanted), CHANGE_SAFETY * changes + floor)
         if CHANGE_SAFETY * changes.max() <= max(tol - floor, floor) or history.has_stalled:
             break
