@@ -70,6 +70,8 @@ class WaveCheck:
             else:
                 solution, wave_error = replace(solution, rlgc=waves.rlgc), waves.model_error
                 warnings += waves.warnings
+        stands_for_wave = frequencies > 0 if self.full_wave else is_wave
+        solution = replace(solution, wave_frequencies=tuple(frequencies[stands_for_wave]))
 
         omissions = quasi_tem_omissions(solution, bounds, wanted=~is_wave) if self.is_judged else []
         warnings += tolerance_warnings(self.tol, solution.rlgc.error, "R, L, G and C")

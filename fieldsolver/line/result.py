@@ -43,6 +43,7 @@ _STATIC_KEYS = (
     "velocities",
     "peak_fields",
 )
+_POINT_KEYS = ("frequency", "R", "L", "G", "C", "error", "R_error", "G_error", "model_error", "gamma", "Zc")
 _SWEPT_RECORDS = ("circuits", "couplings", "systems", "screens")
 _JSON_MATRICES, _JSON_BYTES = 4, 60  # for the statics and for each frequency; of a number as object and text
 
@@ -101,6 +102,8 @@ class LineResult(SolvedBy, Tabulated):
     model_error: np.ndarray  # what the physics left out does to alpha or beta, relative to each
     peak_fields: Mapping[str, SweptPeak]
     systems: Mapping[str, System]
+    R_error: np.ndarray  # absolute, of any entry
+    G_error: np.ndarray
 
     @property
     def gamma(self) -> np.ndarray:
@@ -158,10 +161,7 @@ class LineResult(SolvedBy, Tabulated):
             for name, records in series.items()
         }
         points = [
-            {
-                name: plain(getattr(self, name)[k])
-                for name in ("frequency", "R", "L", "G", "C", "error", "model_error", "gamma", "Zc")
-            }
+            {name: plain(getattr(self, name)[k]) for name in _POINT_KEYS}
             | {
                 name: {
                     key: {part: None if values is None else values[k] for part, values in record.items()}

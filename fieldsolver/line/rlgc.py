@@ -7,6 +7,7 @@ Source: Paul, Analysis of Multiconductor Transmission Lines, 2nd ed., Wiley, 200
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -71,6 +72,22 @@ class RLGC:
         """Z and Y."""
         omega = 2 * np.pi * self.frequency[:, None, None]
         return series_impedance(self.R, self.L, omega), self.G + 1j * omega * self.C
+
+    def loss_errors(self, wave_frequencies: Sequence[float]) -> tuple[np.ndarray, np.ndarray]:
+        """The absolute errors of R and of G.
+
+        A wave solution gives the whole loss, R / L + G / C. An error in the phase of its impedance moves a
+        share of that between the two, however small one of them is.
+        """
+        resistance, inductance, conductance, capacitance = map(
+            largest_entries, (self.R, self.L, self.G, self.C)
+        )
+        is_wave = np.isin(self.frequency, wave_frequencies)
+        whole = resistance / inductance + conductance / capacitance
+        return (
+            self.error * np.where(is_wave, whole * inductance, resistance),
+            self.error * np.where(is_wave, whole * capacitance, conductance),
+        )
 
     def at(self, rows: np.ndarray) -> RLGC:
         """At some of its frequencies."""

@@ -51,6 +51,7 @@ class LineSolution(SolvedBy):
     screens: Mapping[str, Screen]
     warnings: tuple[str, ...]
     loss_doubt: np.ndarray | float = 0.0  # the part of the model error that is a doubt of R alone
+    wave_frequencies: tuple[float, ...] = ()  # at which the matrices stand for the line's own modes
 
 
 def solve_quasi_tem(
@@ -178,6 +179,7 @@ def line_result(section: Section, solution: LineSolution, model_error: np.ndarra
         name: replace(system_at(places, rlgc), loss_share=shares.of_system(number))
         for number, (name, places) in enumerate(phases.items())
     }
+    resistance_error, conductance_error = rlgc.loss_errors(solution.wave_frequencies)
     return LineResult(
         section=section,
         conductors=terminals.signals,
@@ -189,6 +191,8 @@ def line_result(section: Section, solution: LineSolution, model_error: np.ndarra
         G=frozen(rlgc.G),
         C=frozen(rlgc.C),
         error=frozen(rlgc.error),
+        R_error=frozen(resistance_error),
+        G_error=frozen(conductance_error),
         circuits=MappingProxyType(per_circuit),
         couplings=couplings,
         systems=MappingProxyType(systems),

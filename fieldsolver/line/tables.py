@@ -13,6 +13,7 @@ from fieldsolver.line.circuits import Circuit, Coupling
 from fieldsolver.line.pair_tables import pair_tables
 from fieldsolver.line.peaks import MOST_CIRCUITS, PeakField
 from fieldsolver.line.result import LineResult
+from fieldsolver.line.rlgc import largest_entries
 from fieldsolver.line.static_tables import static_tables
 from fieldsolver.line.summary import ALL_NOTE, STATISTICS, joined, spread_of, strongest_of
 from fieldsolver.line.system_tables import system_tables
@@ -89,13 +90,19 @@ def _units(per: str) -> dict[str, str]:
     return {"R": f"ohm/{per}", "L": f"H/{per}", "G": f"S/{per}", "C": f"F/{per}"}
 
 
+def _entry_errors(line: LineResult, name: str) -> np.ndarray:
+    """Absolute, of R, L, G or C at each frequency."""
+    of_losses = {"R": line.R_error, "G": line.G_error}
+    return of_losses[name] if name in of_losses else line.error * largest_entries(getattr(line, name))
+
+
 def _matrices_at_one_frequency(line: LineResult, per: str, length: float) -> Iterator[Table]:
     if len(line.frequency) == 1 and len(line.conductors) > 1:
         for name, unit in _units(per).items():
             matrix = getattr(line, name)[0] * length
             kind = "Maxwell matrix" if name in "GC" else "loop matrix"
             title = f"{name}, {kind} at {engineering(line.frequency[0], 'Hz')}"
-            absolute_error = line.error[0] * np.abs(matrix).max()
+            absolute_error = _entry_errors(line, name)[0] * length
             yield matrix_table(
                 title,
                 unit,
@@ -107,9 +114,18 @@ def _matrices_at_one_frequency(line: LineResult, per: str, length: float) -> Ite
             )
 
 
-def _circuit_columns(circuit: Circuit, error: np.ndarray, per: str, length: float) -> list[Column]:
+def _loss_shifts(line: LineResult) -> dict[str, np.ndarray]:
+    """The part of the errors of R and G that may pass between them, in a wave solution."""
+    return {
+        name: _entry_errors(line, name) - line.error * largest_entries(getattr(line, name)) for name in "RG"
+    }
+
+
+def _circuit_columns(
+    circuit: Circuit, error: np.ndarray, shifts: dict[str, np.ndarray], per: str, length: float
+) -> list[Column]:
     def column(name: str, unit: str, values: np.ndarray, prefixed: bool = True) -> Column:
-        errors = list(error * np.abs(values))
+        errors = list(error * np.abs(values) + shifts.get(name, 0.0) * length)
         return Column(name, unit, list(values), errors, prefixed=prefixed, is_magnitude=name in _LOSSES)
 
     angles, angle_errors = np.angle(circuit.Z0, deg=True), np.maximum(60 * error, 1e-3)  # 60 degrees a radian
@@ -127,7 +143,10 @@ def _circuit_columns(circuit: Circuit, error: np.ndarray, per: str, length: floa
 
 
 def _circuit_tables(line: LineResult, frequencies: list[str], per: str, length: float) -> Iterator[Table]:
-    each = {name: _circuit_columns(one, line.error, per, length) for name, one in line.circuits.items()}
+    shifts = _loss_shifts(line)
+    each = {
+        name: _circuit_columns(one, line.error, shifts, per, length) for name, one in line.circuits.items()
+    }
     notes = {name: _ENDLESS_NOTE for name, circuit in line.circuits.items() if np.isnan(circuit.L).any()}
     if len(each) <= _MOST_SWEPT:
         for name, columns in each.items():
@@ -145,9 +164,7 @@ def _circuit_tables(line: LineResult, frequencies: list[str], per: str, length: 
 
 def _coupling_tables(line: LineResult, frequencies: list[str], per: str, length: float) -> Iterator[Table]:
     units, own_keys = _units(per), {"c": "C", "g": "G", "m": "L", "r": "R"}
-    errors = {
-        key: list(2 * line.error * np.abs(getattr(line, key)).max(axis=(1, 2)) * length) for key in units
-    }
+    errors = {key: list(2 * _entry_errors(line, key) * length) for key in units}
 
     def columns_of(coupling: Coupling) -> list[Column]:
         return [

@@ -15,14 +15,15 @@ from fieldsolver.errors import InputError, suggest
 from fieldsolver.notation.units import shown
 from fieldsolver.tables import DB_PER_NEPER
 
+_LOSSES = ("R", "G")
 _UNBALANCES = ("k1", "k2", "k3", "e1", "e2", "e3")
 _UNITS = {
     name: unit
     for unit, names in {
         "F/m": ("C", "C_partial", "C1", "C0", "c", *_UNBALANCES),
         "H/m": ("L", "m"),
-        "ohm/m": ("R", "r", "Z1", "transfer_impedance"),
-        "S/m": ("G", "g"),
+        "ohm/m": ("R", "R_error", "r", "Z1", "transfer_impedance"),
+        "S/m": ("G", "G_error", "g"),
         "ohm": ("Z0", "Z_odd", "Z_even", "Z_common", "Zc", "wave_impedance", "load"),
         "Np/m": ("alpha", "alpha_error"),
         "rad/m": ("beta",),
@@ -235,15 +236,26 @@ def _inherited_uncertainty(trail: list[Step], place: int, *, is_angle: bool) -> 
         return math.degrees(2 * error)
     if key in _COMPLEX and isinstance(trail[-2][1], list) and not _is_of_system(trail, place):
         return 2 * error * math.hypot(*trail[-2][1])
-    if key in _MATRICES and owner is holder:  # a matrix errs in proportion to its largest entry
-        return error * _largest(holder[key])
+    if key in _MATRICES and owner is holder:
+        return _entry_error(holder, key)
     if key in _COUPLINGS:
-        return 2 * error * _largest(holder[_COUPLINGS[key]])
+        return 2 * _entry_error(holder, _COUPLINGS[key])
     if key in _UNBALANCES:
         return 4 * error * _largest(holder["C"])
     if key == "loss_share":  # a small share errs as much as a large one
         return 2 * error
-    return error * abs(value) * (1 if owner is holder else 2)
+    # Of a circuit's R or G, a wave solution may have put this much in the other.
+    shift = (
+        holder[f"{key}_error"] - error * _largest(holder[key])
+        if key in _LOSSES and "R_error" in holder
+        else 0
+    )
+    return (error * abs(value) + shift) * (1 if owner is holder else 2)
+
+
+def _entry_error(holder: dict[str, Any], matrix: str) -> float:
+    """A matrix errs in proportion to its largest entry, unless it states its own error."""
+    return holder.get(f"{matrix}_error") or holder.get("error", 0.0) * _largest(holder[matrix])
 
 
 def _model_error(trail: list[Step]) -> float:

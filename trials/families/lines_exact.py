@@ -165,4 +165,5 @@ def lossy_coaxes(random: Generator) -> Iterator[Check]:
     # The formula gives Z as one number, so the lesser of R and omega L has fewer digits.
     quality = omega * wanted.inductance / wanted.resistance
     error = 1e-10 + _ROUNDING * (quality + 1 / quality) * bore / wall
-    yield from against_matrices(line, dict(zip("RLGC", matrices, strict=True)), error)
+    by_name = dict(zip("RLGC", matrices, strict=True))
+    yield from against_matrices(line, by_name, {name: error * each for name, each in by_name.items()})

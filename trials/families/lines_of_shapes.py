@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.random import Generator
 
-from fieldsolver.validation.cases._lines import DRAWS, wire_over_earth
+from fieldsolver.validation.cases._lines import DRAWS
 from fieldsolver.validation.checks import Check
 from trials.family import family
 from trials.lines.boards import board
@@ -65,5 +65,5 @@ def conducting_media(random: Generator) -> Iterator[Check]:
     draw = one_of(random, *DRAWS)
     section, frequency = draw(random)
     size = max(shape.get("radius", 0) or abs(shape["y"][1]) for shape in section.to_dict()["shapes"])
-    job = Job(section, spread(random, 1e-3, 3e-2), frequency, has_earth=draw is wire_over_earth)
+    job = Job(section, spread(random, 1e-3, 3e-2), frequency)
     return against_twin(random, job, size)

@@ -30,7 +30,6 @@ class Job:
     frequency: Any = None
     method: Any = "mesh"
     full_wave: bool = False
-    has_earth: bool = False  # so that the matrices may come from the modes without `full_wave`
 
     def solve(self) -> fs.LineResult:
         options = {"tol": self.tol, "method": self.method, "full_wave": self.full_wave}
@@ -58,43 +57,37 @@ def against_statics(job: Job, capacitance: Any, inductance: Any, error: float = 
     yield exact("static L", "H/m", line.static.L, inductance, line.static.error, error)
 
 
-def _whole_loss(line: fs.LineResult, k: int) -> dict[str, float]:
-    """R, and G, if it were to bear all the loss."""
-    resistance, inductance, conductance, capacitance = (
-        np.abs(getattr(line, name)[k]).max() for name in UNITS
-    )
-    rate = resistance / inductance + conductance / capacitance
-    return {"R": rate * inductance, "G": rate * capacitance}
+def stated_errors(line: fs.LineResult) -> dict[str, np.ndarray]:
+    """Absolute, of any entry of R, L, G and C at each frequency."""
+    of_storage = {name: line.error * np.abs(getattr(line, name)).max(axis=(1, 2)) for name in "LC"}
+    return {"R": line.R_error, "G": line.G_error, **of_storage}
 
 
-def against_matrices(
-    line: fs.LineResult, wanted: dict[str, Any], errors: Any, by_modes: bool = False
-) -> Iterator[Check]:
-    """`wanted` has R, L, G and C by frequency, and `errors` their own relative error."""
-    errors = np.broadcast_to(errors, line.frequency.shape)
+def against_matrices(line: fs.LineResult, wanted: dict[str, Any], errors: dict[str, Any]) -> Iterator[Check]:
+    """`wanted` has R, L, G and C by frequency, and `errors` their own absolute errors."""
+    stated = stated_errors(line)
     for k, frequency in enumerate(line.frequency):
         for name, unit in UNITS.items():
-            found, reference, error = getattr(line, name)[k], wanted[name][k], errors[k]
+            found, reference, error = getattr(line, name)[k], wanted[name][k], errors[name][k]
             if frequency == 0 and np.isnan(found).all() and np.isnan(reference).all():
                 continue  # the current spreads without end
-            if by_modes and name in "RG":  # their errors are stated against the whole loss
-                found, reference = (
-                    np.append(each, _whole_loss(line, k)[name]) for each in (found, reference)
-                )
             if name == "G" and np.any(reference):
-                error += _LEAST_LOSS * 2 * np.pi * frequency * line.C[k].max() / np.abs(reference).max()
-            yield exact(f"{name} at {hertz(frequency)}", unit, found, reference, line.error[k], error)
+                error += _LEAST_LOSS * 2 * np.pi * frequency * line.C[k].max()
+            size = np.abs(reference).max() or 1
+            yield exact(
+                f"{name} at {hertz(frequency)}", unit, found, reference, stated[name][k] / size, error / size
+            )
 
 
-def against_line(
-    line: fs.LineResult, other: fs.LineResult, scale: float = 1.0, by_modes: bool = False
-) -> Iterator[Check]:
+def against_line(line: fs.LineResult, other: fs.LineResult, scale: float = 1.0) -> Iterator[Check]:
     """The other's section is `scale` times as large."""
     for name in "CL":
         found, wanted = getattr(line.static, name), getattr(other.static, name)
         yield exact(f"static {name}", UNITS[name], found, wanted, line.static.error, other.static.error)
-    matrices = {"R": other.R * scale, "L": other.L, "G": other.G * scale, "C": other.C}
-    yield from against_matrices(line, matrices, other.error, by_modes)
+    factors = {"R": scale, "L": 1, "G": scale, "C": 1}
+    matrices = {name: getattr(other, name) * factor for name, factor in factors.items()}
+    errors = {name: error * factors[name] for name, error in stated_errors(other).items()}
+    yield from against_matrices(line, matrices, errors)
     for name in line.screens.keys() & other.screens.keys():
         screen, reference = line.screens[name], other.screens[name]
         for k in np.flatnonzero(screen.error + reference.error < 1):
@@ -129,4 +122,4 @@ def against_twin(random: Generator, job: Job, size: float) -> Iterator[Check]:
     line, other = job.solve(), second.solve()
     yield from promises(line, job)
     yield from promises(other, second)
-    yield from against_line(line, other, scale, job.full_wave or job.has_earth)
+    yield from against_line(line, other, scale)
