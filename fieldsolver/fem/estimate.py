@@ -19,7 +19,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fieldsolver.mesh.bend import least_decay_in_bend
-from fieldsolver.mesh.corners import least_decay
+from fieldsolver.mesh.corners import least_decay, obtuse_tips
 from fieldsolver.mesh.mesh import NONE, Mesh
 
 _TAIL_MARGIN = 4  # on both sums, since two degrees give only a rough rate
@@ -27,6 +27,7 @@ _DECAY_DAMPING = 0.8  # 1 - 0.8 d in place of 1 - d keeps the geometric sum fini
 _LEAST_TAIL = 0.4  # of E_p, since a very steep decay between two degrees may be chance
 _LEAST_TOP_SHARE = 0.01  # of E_(p-1), taken for E_p where symmetry has emptied the top degree
 _GRADED_DECAY = 0.3  # the least d in a graded material, whose profile feeds the degrees that are missing
+_OBTUSE_DECAY = 0.5  # the least d in an obtuse corner of metal, as the power law has at the usual orders
 _SAFETY = 1.5  # on the whole estimate, which should be a bound rather than a best guess
 _TINY = 1e-300  # keeps 0 / 0 away where there is no field
 
@@ -59,6 +60,7 @@ def estimate_error(
     fastest = least_decay(mesh, np.flatnonzero(exponents < 1))
     is_graded = mesh.per_region([region.medium.is_graded for region in mesh.regions])
     fastest = np.maximum(fastest, _GRADED_DECAY * is_graded)
+    fastest = np.maximum(fastest, _OBTUSE_DECAY * obtuse_tips(mesh, tip_vertex))
     if mesh.curvature:
         fastest = np.maximum(fastest, least_decay_in_bend(mesh))
     # Across a narrow gap the field is nearly even, and the degrees fall in steps of two. So no faster decay

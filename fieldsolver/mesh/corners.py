@@ -29,6 +29,7 @@ _IMAGINARY_EXPONENTS = 1j * np.geomspace(0.01, 5, 60)
 # Angles are rounded, so that corners that are alike share one cached exponent.
 _ELEMENT_ANGLE_DIGITS = 9
 _WEDGE_ANGLE_DIGITS = 6
+_OBTUSE_RANGE = np.radians(44)  # either side of 135 degrees: right and flat angles are smooth
 _NEAREST_SINGULAR = 2  # the very nearest may be the edge's own end, which does not count
 _POTENTIAL, _FLUX = 0, 1  # the rows and columns of a transfer matrix
 
@@ -61,6 +62,25 @@ def least_decay(mesh: Mesh, singular: np.ndarray) -> np.ndarray:
     is_own_end = (near[..., None] == mesh.edges).any(axis=2)
     decay = np.where(is_own_end, 0, np.exp(-2 * log_rho))
     return decay.max(axis=0)[mesh.element_edges].max(axis=1)
+
+
+def obtuse_tips(mesh: Mesh, tip_vertex: np.ndarray) -> np.ndarray:
+    """Which elements have their `tip_vertex` in a hollow corner of metal between 90 and 180 degrees.
+
+    There 1 < s < 2: the field is finite and needs no layers, but its degrees still fall as a power.
+    """
+    is_tip = np.zeros(len(mesh), dtype=bool)
+    on_metal = np.zeros(len(mesh.points), dtype=bool)
+    on_metal[mesh.edges[mesh.edge_region != NONE]] = True
+    elements = np.flatnonzero((tip_vertex != NONE) & on_metal[tip_vertex])
+    if len(elements):
+        # An element may touch a second junction, so the whole fan is summed.
+        fans, corner = np.nonzero(np.isin(mesh.triangles, tip_vertex[elements]))
+        leaving = vertex_tangents(mesh, fans)[np.arange(len(fans)), corner]
+        first, second = np.take_along_axis(leaving, OTHER_VERTICES[corner], axis=1).T
+        angles = np.bincount(mesh.triangles[fans, corner], np.abs(np.angle(second / first)))
+        is_tip[elements] = np.abs(angles[tip_vertex[elements]] - 0.75 * np.pi) < _OBTUSE_RANGE
+    return is_tip
 
 
 def corner_exponents(mesh: Mesh, coefficient: np.ndarray) -> np.ndarray:

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from scipy import sparse
 from scipy.constants import c
+from scipy.optimize import brentq
+from scipy.special import jvp
 
 import fieldsolver as fs
 from fieldsolver.fem.linear import StaticCondensation
@@ -60,3 +62,12 @@ def test_a_wall_beside_the_centre_of_a_bend_leaves_a_margin():
     modes = fs.solve_modes(box, 152.8e6, tol=7e-3, bend_radius=0.515).points[0].modes
     for mode, beta in zip(modes, bend.rectangular_phase_constants(152.8e6, 1, 1.21, 0.515), strict=True):
         assert 2 * abs(mode.beta / beta - 1) <= mode.error
+
+
+def test_the_obtuse_corner_of_a_sector_leaves_a_margin():
+    """TE modes have the zeros of the slope of J, of the orders m pi / angle."""
+    bore = make.shape("sector", make.dielectric(), outer_radius=1, angles=[84.3, 251.7])
+    result = fs.solve_cutoffs(make.section([make.disc(1.5, make.PERFECT, "wall"), bore]), 8, tol=2e-3)
+    root = brentq(lambda x: jvp(180 / 167.4, x), 5, 6, xtol=1e-14) * c / (2 * np.pi)
+    mode = min(result.modes, key=lambda each: abs(each.cutoff - root))
+    assert 2 * abs(mode.cutoff / root - 1) <= mode.error
