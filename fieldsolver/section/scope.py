@@ -28,6 +28,7 @@ from fieldsolver.section.source import Source
 Value = float | str
 MIN_LENGTH, MAX_LENGTH = 1e-15, 1e9  # metres
 _COUNT_ROUNDING = 1e-9  # an expression such as 0.3 / 0.1 still gives a whole number
+_MOST_COUNTED = 2.0**53  # beyond it a float no longer tells one whole number from the next
 _PLAIN_PREFIXES = ("k", "G")  # a parameter may end in these; M is a metre, and 2T more likely a product
 _OTHER_KEYS = {  # for a value of the first kind where the second is due
     ("resistivity", "conductivity"): "Write it as resistivity, in place of sigma.",
@@ -200,6 +201,8 @@ class Scope:
 
     def count(self, value: Value, key: str) -> int:
         number = self.positive(value, key, or_zero=True)
+        if number > _MOST_COUNTED:
+            raise self.refusal(key, f"{number:g} is over the limit of any count. Check its exponent.")
         if abs(number - round(number)) > _COUNT_ROUNDING:
             raise self.refusal(key, f"{number:g} is not a whole number. Use round(), floor() or ceil().")
         return round(number)

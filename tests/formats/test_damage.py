@@ -124,3 +124,8 @@ def test_a_fit_point_that_all_but_repeats_counts_once():
         return dxf(f"0 SPLINE 70 9 71 3 11 2 21 0 11 0 21 1 {extra} 11 -2 21 0 11 0 21 -1")
 
     assert read_drawing(spline("11 1e-10 21 1"), ".dxf") == read_drawing(spline(""), ".dxf")
+
+
+def test_a_count_that_would_overflow_is_refused():
+    with pytest.raises(fs.InputError, match="wires_per_carrier: .* over the limit"):
+        fs.load("rg58-braid", wires=1.7e308)
