@@ -68,3 +68,15 @@ def test_the_multipoles_mesh_no_foil_to_measure_its_model_error(monkeypatch):
     monkeypatch.delattr(sweep, "true_miss")
     foil = section(tube(2, 2.0002, "g", "lead"), disc(0, 1, "a", "lead"), unit="um")
     assert fs.solve_line(foil, 1e11, tol=1e-2, method="multipole").model_error > 0.01
+
+
+@pytest.mark.parametrize("method", ["mesh", "multipole"])
+def test_the_error_covers_the_inductance_that_a_poor_metals_displacement_current_takes(method):
+    """Far below the skin effect Z = R / (1 + j omega eps / sigma) + j omega L."""
+    wire, bore, wall, sigma = 1e-3, 2e-3, 2e-5, 2e5
+    shapes = tube(bore, bore + wall, "g", "poor"), disc(0, wire, "a", "poor")
+    coax = section(*shapes, materials={"poor": {"sigma": sigma}}, ground="g")
+    line = fs.solve_line(coax, 1e6, tol=1e-3, method=method)
+    wanted = coax_inductance_at_dc(wire, bore, wall, 1) - line.R[0, 0, 0] * EPS0 / sigma
+    assert line.L[0, 0, 0] == pytest.approx(wanted, rel=1.01 * line.error[0])
+    assert method != "mesh" or line.error[0] < 1e-3

@@ -122,4 +122,11 @@ def against_twin(random: Generator, job: Job, size: float) -> Iterator[Check]:
     line, other = job.solve(), second.solve()
     yield from promises(line, job)
     yield from promises(other, second)
+    if job.full_wave:  # the looser of the two may spare itself the wave, and then says so in its model error
+        line, other = _with_model_error(line), _with_model_error(other)
     yield from against_line(line, other, scale)
+
+
+def _with_model_error(line: fs.LineResult) -> fs.LineResult:
+    growth = 1 + line.model_error / line.error
+    return replace(line, **{name: getattr(line, name) * growth for name in ("error", "R_error", "G_error")})

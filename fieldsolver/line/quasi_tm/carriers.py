@@ -49,7 +49,12 @@ def conducting_media(whole: Mesh) -> list[Medium]:
 
 def find_carriers(whole: Mesh, metal_alone: RLGC, tol: float) -> frozenset[Medium]:
     highest = float(metal_alone.frequency.max())
-    metals = [medium for medium in _metals(whole) if displaces(medium, highest, tol)]
+    metals = [
+        medium
+        for medium in _metals(whole)
+        if displaces(medium, highest, tol)
+        or displaced_inductance(medium, metal_alone).max() > tol / _TOLERANCE_MARGIN
+    ]
     return frozenset(metals) | _carrying_media(whole, metal_alone, tol)
 
 
@@ -78,6 +83,17 @@ def _is_metal(medium: Medium) -> bool:
 def displaces(medium: Medium, frequency: float, tol: float) -> bool:
     """Whether it is a metal whose displacement current counts."""
     return _is_metal(medium) and 2 * np.pi * frequency * medium.relaxation_time > tol / _TOLERANCE_MARGIN
+
+
+def displaced_inductance(medium: Medium, metal_alone: RLGC) -> np.ndarray:
+    """The share of L that a metal's displacement current may take: R becomes R / (1 + j omega eps / sigma).
+
+    That is little of Z, but much of L in a thin wire far below its skin effect.
+    """
+    if not _is_metal(medium):
+        return np.zeros(len(metal_alone.frequency))
+    share = medium.relaxation_time * largest_entries(metal_alone.R) / largest_entries(metal_alone.L)
+    return np.where(metal_alone.frequency > 0, share, 0)
 
 
 def carries(medium: Medium, metal_alone: RLGC, tol: float, *, area: float, is_unbounded: bool) -> bool:
