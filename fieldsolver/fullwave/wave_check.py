@@ -15,7 +15,7 @@ from fieldsolver.fem.adapt import tolerance_warnings
 from fieldsolver.fullwave.bounds import Bounds, model_bounds, poor_conductors
 from fieldsolver.fullwave.common_wave import common_wave_miss, screen_leak_miss, touches_background
 from fieldsolver.fullwave.omissions import MOST_WAVES, quasi_tem_omissions
-from fieldsolver.line.rlgc import RLGC
+from fieldsolver.line.rlgc import RLGC, largest_entries
 from fieldsolver.line.solve import (
     LineSolution,
 )
@@ -71,7 +71,10 @@ class WaveCheck:
                 solution, wave_error = replace(solution, rlgc=waves.rlgc), waves.model_error
                 warnings += waves.warnings
         stands_for_wave = frequencies > 0 if self.full_wave else is_wave
-        solution = replace(solution, wave_frequencies=tuple(frequencies[stands_for_wave]))
+        solution = replace(
+            solution,
+            wave_loss_errors=_loss_errors(solution.rlgc.at(stands_for_wave), is_wave[stands_for_wave]),
+        )
 
         omissions = quasi_tem_omissions(solution, bounds, wanted=~is_wave) if self.is_judged else []
         warnings += tolerance_warnings(self.tol, solution.rlgc.error, "R, L, G and C")
@@ -96,6 +99,16 @@ class WaveCheck:
             bounds = replace(bounds, common=bounds.common + leak)
             is_wave |= self.full_wave & (leak > _WORTH_A_WAVE)
         return bounds, is_wave
+
+
+def _loss_errors(rlgc: RLGC, is_solved_as_wave: np.ndarray) -> dict[float, float]:
+    """A wave's error is that of gamma, and its loss is read off a field that errs as the root of that."""
+    series, shunt = map(largest_entries, rlgc.series_and_shunt())
+    loss_share = (largest_entries(rlgc.R) / series + largest_entries(rlgc.G) / shunt) / 2  # alpha / |gamma|
+    of_wave = rlgc.error / np.maximum(loss_share, np.sqrt(rlgc.error))
+    return dict(
+        zip(rlgc.frequency.tolist(), np.where(is_solved_as_wave, of_wave, rlgc.error).tolist(), strict=True)
+    )
 
 
 def _within(solution: LineSolution, in_band: np.ndarray) -> LineSolution:

@@ -7,7 +7,7 @@ Source: Paul, Analysis of Multiconductor Transmission Lines, 2nd ed., Wiley, 200
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -73,20 +73,21 @@ class RLGC:
         omega = 2 * np.pi * self.frequency[:, None, None]
         return series_impedance(self.R, self.L, omega), self.G + 1j * omega * self.C
 
-    def loss_errors(self, wave_frequencies: Sequence[float]) -> tuple[np.ndarray, np.ndarray]:
+    def loss_errors(self, of_waves: Mapping[float, float]) -> tuple[np.ndarray, np.ndarray]:
         """The absolute errors of R and of G.
 
-        A wave solution gives the whole loss, R / L + G / C. An error in the phase of its impedance moves a
-        share of that between the two, however small one of them is.
+        `of_waves` has, by frequency, the relative error of a wave solution's whole loss R / L + G / C. An
+        error in the phase of its impedance moves as much between the two, however small one of them is.
         """
         resistance, inductance, conductance, capacitance = map(
             largest_entries, (self.R, self.L, self.G, self.C)
         )
-        is_wave = np.isin(self.frequency, wave_frequencies)
+        is_wave = np.isin(self.frequency, list(of_waves))
+        relative = np.maximum(self.error, [of_waves.get(each, 0.0) for each in self.frequency.tolist()])
         whole = resistance / inductance + conductance / capacitance
         return (
-            self.error * np.where(is_wave, whole * inductance, resistance),
-            self.error * np.where(is_wave, whole * capacitance, conductance),
+            relative * np.where(is_wave, whole * inductance, resistance),
+            relative * np.where(is_wave, whole * capacitance, conductance),
         )
 
     def at(self, rows: np.ndarray) -> RLGC:

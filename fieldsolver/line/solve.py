@@ -8,7 +8,7 @@ series impedance R + j omega L.
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from types import MappingProxyType
 
 import numpy as np
@@ -51,7 +51,7 @@ class LineSolution(SolvedBy):
     screens: Mapping[str, Screen]
     warnings: tuple[str, ...]
     loss_doubt: np.ndarray | float = 0.0  # the part of the model error that is a doubt of R alone
-    wave_frequencies: tuple[float, ...] = ()  # at which the matrices stand for the line's own modes
+    wave_loss_errors: Mapping[float, float] = field(default_factory=dict)  # see `RLGC.loss_errors`
 
 
 def solve_quasi_tem(
@@ -179,7 +179,7 @@ def line_result(section: Section, solution: LineSolution, model_error: np.ndarra
         name: replace(system_at(places, rlgc), loss_share=shares.of_system(number))
         for number, (name, places) in enumerate(phases.items())
     }
-    resistance_error, conductance_error = rlgc.loss_errors(solution.wave_frequencies)
+    resistance_error, conductance_error = rlgc.loss_errors(solution.wave_loss_errors)
     return LineResult(
         section=section,
         conductors=terminals.signals,

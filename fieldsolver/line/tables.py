@@ -115,7 +115,7 @@ def _matrices_at_one_frequency(line: LineResult, per: str, length: float) -> Ite
 
 
 def _loss_shifts(line: LineResult) -> dict[str, np.ndarray]:
-    """The part of the errors of R and G that may pass between them, in a wave solution."""
+    """What a wave solution adds to the errors of R and G."""
     return {
         name: _entry_errors(line, name) - line.error * largest_entries(getattr(line, name)) for name in "RG"
     }
@@ -124,6 +124,9 @@ def _loss_shifts(line: LineResult) -> dict[str, np.ndarray]:
 def _circuit_columns(
     circuit: Circuit, error: np.ndarray, shifts: dict[str, np.ndarray], per: str, length: float
 ) -> list[Column]:
+    impedance = np.where(shifts["R"] > 0, np.abs(circuit.Z0), np.inf)
+    shifts = shifts | {"alpha": DB_PER_NEPER * shifts["R"] / (2 * impedance)}
+
     def column(name: str, unit: str, values: np.ndarray, prefixed: bool = True) -> Column:
         errors = list(error * np.abs(values) + shifts.get(name, 0.0) * length)
         return Column(name, unit, list(values), errors, prefixed=prefixed, is_magnitude=name in _LOSSES)

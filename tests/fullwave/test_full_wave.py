@@ -110,6 +110,6 @@ def test_the_smaller_part_of_the_loss_states_how_little_is_known_of_it():
     coarse, fine = (fs.solve_line(coated_wires(), 5e9, full_wave=True, tol=tol) for tol in (1e-2, 1e-5))
     assert np.abs(coarse.R - fine.R).max() <= coarse.R_error[0]
     assert coarse.R_error[0] > 10 * coarse.error[0] * np.abs(coarse.R).max()
-    assert coarse.G_error[0] == pytest.approx(coarse.error[0] * np.abs(coarse.G).max(), rel=0.1)
+    assert np.abs(coarse.G - fine.G).max() <= coarse.G_error[0] < 0.1 * np.abs(fine.G).max()
     plain = fs.solve_line(coated_wires(), 5e9, tol=1e-2)
     assert plain.to_dict()["points"][0]["G_error"] == plain.error[0] * np.abs(plain.G).max()
