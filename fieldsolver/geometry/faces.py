@@ -157,24 +157,24 @@ class Faces:
     def _faces(self) -> tuple[np.ndarray, np.ndarray]:
         """The face of each half-edge, and the area of each face.
 
-        Each connected set of pieces has one clockwise cycle, which is a hole in the face that it lies in.
+        Each connected component has one clockwise, outer cycle: a hole in the face that it lies in.
         """
         cycles = _cycles(self._next)
         loops = [tuple(self._curves[edge] for edge in cycle) for cycle in cycles]
         areas = np.array([enclosed_area(loop) for loop in loops])
         corner = self.ends.flat[[cycle[0] for cycle in cycles]]
-        island = connected_labels(len(self._vertices), *self.ends.T)[corner]
+        component = connected_labels(len(self._vertices), *self.ends.T)[corner]
         rising = np.argsort(areas, kind="stable")
-        shores = rising[np.unique(island[rising], return_index=True)[1]]
-        bounded = rising[~np.isin(rising, shores)][::-1]
+        outer_cycles = rising[np.unique(component[rising], return_index=True)[1]]
+        bounded = rising[~np.isin(rising, outer_cycles)][::-1]
         face = np.full(len(cycles), OUTSIDE)
         face[bounded] = 1 + np.arange(len(bounded))
-        probes = self._vertices[corner[shores]]
-        for cycle in bounded if len(shores) > 1 else ():  # the smallest comes last, and so prevails
+        probes = self._vertices[corner[outer_cycles]]
+        for cycle in bounded if len(outer_cycles) > 1 else ():  # the smallest comes last, and so prevails
             near = points_within(union(boxes_of(loops[cycle])), probes)
-            near = near[island[shores[near]] != island[cycle]]
+            near = near[component[outer_cycles[near]] != component[cycle]]
             if len(near):
-                face[shores[near[encloses((loops[cycle],), probes[near])]]] = face[cycle]
+                face[outer_cycles[near[encloses((loops[cycle],), probes[near])]]] = face[cycle]
         of_edge = np.empty(len(self._curves), dtype=int)
         for cycle, number in zip(cycles, face, strict=True):
             of_edge[cycle] = number

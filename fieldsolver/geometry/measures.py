@@ -10,8 +10,10 @@ import numpy as np
 from fieldsolver.geometry.boxes import diagonals, union
 from fieldsolver.geometry.crossings import extent, nearest
 from fieldsolver.geometry.curves import Arc, Curve, Loop, Segment
-from fieldsolver.geometry.plane import cross
+from fieldsolver.geometry.plane import box_middle, cross
 from fieldsolver.geometry.winding import encloses
+
+ROOM_FOR_GAPS = 1.5  # times the `widest_gap` in an outline: so near, curves touch
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)  # to rounding on a whole ellipse or a spline's span
 _NODES, _WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2
@@ -73,18 +75,17 @@ def polyline(curves: Sequence[Curve], steps: int) -> np.ndarray:
 
 
 def box_centre(loop: Loop) -> complex:
-    points = polyline(loop, _FINE_STEPS)
-    return complex(points.real.min() + points.real.max(), points.imag.min() + points.imag.max()) / 2
+    return box_middle(polyline(loop, _FINE_STEPS))
 
 
 def length(curve: Curve) -> float:
     return float(np.abs(curve.velocity(_NODES)) @ _WEIGHTS)
 
 
-def circle_about(points: np.ndarray) -> tuple[complex, float]:
-    """The middle of their box, and the farthest one's distance from it."""
-    center = complex(points.real.min() + points.real.max(), points.imag.min() + points.imag.max()) / 2
-    return center, float(np.abs(points - center).max())
+def circle_about(points: np.ndarray, radii: np.ndarray | float = 0.0) -> tuple[complex, float]:
+    """The middle of their box, and the radius about it that holds them, or discs of these `radii`."""
+    center = box_middle(points)
+    return center, float((np.abs(points - center) + radii).max())
 
 
 def enclosed_area(loop: Loop) -> float:

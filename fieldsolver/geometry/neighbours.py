@@ -13,11 +13,11 @@ import numpy as np
 
 from fieldsolver.geometry.plane import xy
 
-# Up to so many distances a table is about as quick as a tree: to search, to sort, and for one place.
-_MOST_SEARCHED = 200_000
-_MOST_SORTED = 65_000
-_MOST_IN_ROW = 2000
-_MOST_UNSWEPT = 20_000  # distances: a larger table takes longer than picking out the likely ones
+# Up to so many distances a table is about as quick as a tree.
+_MOST_SEARCHED = 200_000  # for the one nearest point, or all within a radius
+_MOST_SORTED = 65_000  # for several nearest points
+_MOST_IN_ROW = 2000  # for a single place
+_MOST_UNSWEPT = 20_000  # beyond it, a sweep along x first picks out the likely pairs
 
 
 class Neighbours:

@@ -19,6 +19,11 @@ def twice_area(corners: np.ndarray) -> np.ndarray:
     return cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
 
 
+def box_middle(points: np.ndarray) -> complex:
+    """The middle of their bounding box."""
+    return complex(points.real.min() + points.real.max(), points.imag.min() + points.imag.max()) / 2
+
+
 def from_segment(point: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:
     """The shortest vector from a segment to a point."""
     along, relative = end - start, point - start

@@ -16,6 +16,7 @@ _THIN = 0.05  # of the thinner area's thickness, 2 area / perimeter: the widest 
 _LONG = 50  # in gaps: the shortest run. Round wires that touch stay so near for under 10
 _NO_GAP = 1e-7  # of a curve's length: the mesher takes such borders as one
 _PROBES = (np.arange(16) + 0.5) / 16
+_FEWEST_NEAR = 3  # probes: fewer may lie at a crossing
 
 
 class Sliver(NamedTuple):
@@ -47,7 +48,7 @@ def _gap(curve: Curve, other: Curve, run: float, reach: float) -> tuple[complex,
     feet = other.at(nearest(other, points))
     gaps = np.abs(feet - points)
     near = np.flatnonzero((gaps > _NO_GAP * run) & (gaps < reach))
-    if len(near) < 3 or run * len(near) / len(points) < _LONG * gaps[near].max():  # fewer may be a crossing
+    if len(near) < _FEWEST_NEAR or run * len(near) / len(points) < _LONG * gaps[near].max():
         return None
     widest = near[gaps[near].argmax()]
     return complex(points[widest] + feet[widest]) / 2, float(gaps[widest])

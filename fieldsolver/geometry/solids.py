@@ -130,10 +130,8 @@ class Figure:
         for level in range(1, depth.max() + 1):
             levels += self.faces.connected(np.flatnonzero(depth >= level).tolist())
         walls = loose | self.pieces_of(self.numbers(layer, "outline"))
-        lean_to = set(np.flatnonzero((self.depths(walls) == 1) & (depth == 0)).tolist()) - self.outlined(
-            layer
-        )
-        return levels + self.faces.connected(lean_to)
+        against_outlines = set(np.flatnonzero((self.depths(walls) == 1) & (depth == 0)).tolist())
+        return levels + self.faces.connected(against_outlines - self.outlined(layer))
 
     def depths(self, walls: Collection[int]) -> np.ndarray:
         """For each face, the fewest of these pieces that a way from outside must cross."""
@@ -194,7 +192,7 @@ class Figure:
         for face in range(OUTSIDE + 1, len(faces)):
             around = [(piece, beyond) for piece, _, beyond in faces.crossings_from(face)]
             corners = arms[np.unique(faces.ends[[piece for piece, _ in around]])]
-            if corners[corners > 2].tolist() == [4, 4]:
+            if corners[corners > 2].tolist() == [4, 4]:  # a lens lies between two crossings
                 piece, beyond = min(
                     around, key=lambda pair: np.inf if pair[1] == OUTSIDE else faces.areas[pair[1]]
                 )

@@ -12,8 +12,9 @@ from dataclasses import replace
 import numpy as np
 
 from fieldsolver.geometry.plane import cross
+from fieldsolver.mesh.element_shape import edges_in_elements
 from fieldsolver.mesh.mesh import Mesh
-from fieldsolver.mesh.reference_triangle import EDGES, OPPOSITE, VERTICES, barycentric
+from fieldsolver.mesh.reference_triangle import barycentric
 from fieldsolver.section.layout import Bend
 
 _ROUNDING = 1e-9  # relative: the vertices of one ring are equally far out
@@ -58,7 +59,7 @@ def arc_ratios(
 
 def arc_ratios_on_edges(mesh: Mesh, edges: np.ndarray, t: np.ndarray, absorption: float = 0.0) -> np.ndarray:
     """The same as (edges, points), from t = 0 at each edge's lower vertex to 1."""
-    elements, start, end, _ = _edges_in_elements(mesh, edges)
+    elements, start, end, _ = edges_in_elements(mesh, edges)
     return arc_ratios(mesh, start + (end - start) * t, elements, absorption)
 
 
@@ -74,15 +75,8 @@ def least_decay_in_bend(mesh: Mesh) -> np.ndarray:
 
 def axial_curvatures(mesh: Mesh, edges: np.ndarray, t: np.ndarray) -> np.ndarray:
     """Of boundary edges along the guide, scaled: n_x / (R + x), positive where they bulge into the mesh."""
-    elements, start, end, apex = _edges_in_elements(mesh, edges)
+    elements, start, end, apex = edges_in_elements(mesh, edges)
     slopes = mesh.map(start + (end - start) * t, elements)[1].transpose(1, 0, 2)
     tangents, inwards = ((slopes * (vertex - start)).sum(axis=0) for vertex in (end, apex))
     normals = 1j * tangents / np.abs(tangents) * np.sign(cross(tangents, inwards))
     return normals.real * mesh.curvature * mesh.scale / arc_ratios_on_edges(mesh, edges, t)
-
-
-def _edges_in_elements(mesh: Mesh, edges: np.ndarray) -> tuple[np.ndarray, ...]:
-    """An element beside each edge, and in it the reference points (2, n, 1) of both ends and of the apex."""
-    elements = mesh.topology.f2t[0, edges]
-    side = (mesh.element_edges[elements] == edges[:, None]).argmax(axis=1)
-    return elements, *(VERTICES[:, vertex, None] for vertex in (*EDGES[side].T, OPPOSITE[side]))

@@ -43,9 +43,7 @@ class MacroElements:
     region: np.ndarray  # (n,)
     edge_region: np.ndarray  # (n, 3): the sheet, wall or removed metal along each edge
     ring: np.ndarray  # (n,): 0 inside the frame, then 1, 2, ... outwards
-    offsets: (
-        np.ndarray
-    )  # (n, 3): how far each corner lies beyond the frame, as a vector; in a bend, in the PML
+    offsets: np.ndarray  # (n, 3): each corner's vector from the frame; in a bend, from where the PML begins
 
     @cached_property
     def is_curved(self) -> np.ndarray:
@@ -60,8 +58,8 @@ class MacroElements:
     def map(self, macro: np.ndarray, at: np.ndarray, steps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Points (n, q) and derivatives (n, 2, q) at barycentric `at` (n, q, 3) along `steps` (n, 2, 3)."""
         arms = self.arms[macro, :, None]
-        points = self.corners[macro, :1] + _product(at, arms)[..., 0]
-        slopes = _product(steps, arms).repeat(at.shape[1], axis=2)
+        points = self.corners[macro, :1] + _real_matmul(at, arms)[..., 0]
+        slopes = _real_matmul(steps, arms).repeat(at.shape[1], axis=2)
         edges, rows = self.is_curved[macro].T.nonzero()
         if not len(rows):
             return points, slopes
@@ -74,7 +72,7 @@ class MacroElements:
         turns = (step_i * l_j[:, None] + step_j * l_i[:, None]) * bulge[:, None]
         turns += (step_j - step_i) * (blend * derivative)[:, None]
         shifts = blend * bulge
-        # An element may have several curved edges, but only once among those of one number.
+        # An indexed += counts a repeated row only once, so edges 0, 1 and 2 are added in turn.
         for start, stop in pairwise(edges.searchsorted(range(len(EDGES) + 1)).tolist()):
             if start < stop:
                 points[rows[start:stop]] += shifts[start:stop]
@@ -82,8 +80,8 @@ class MacroElements:
         return points, slopes
 
 
-def _product(real: np.ndarray, contiguous_complex: np.ndarray) -> np.ndarray:
-    """Of two stacks of matrices, in real arithmetic."""
+def _real_matmul(real: np.ndarray, contiguous_complex: np.ndarray) -> np.ndarray:
+    """real @ complex, for stacks of matrices, without making the first one complex."""
     return (real @ contiguous_complex.view(float)).view(complex)
 
 
@@ -95,5 +93,5 @@ def _with_derivative(bulges: np.ndarray, s: np.ndarray) -> tuple[np.ndarray, np.
         np.multiply(powers[degree - 1], s, out=powers[degree])
     coefficients = np.zeros((*bulges.shape, 2), dtype=complex)
     coefficients[..., 0], coefficients[:, :-1, 1] = bulges, bulges[:, 1:] * np.arange(1, BULGE_TERMS)
-    both = _product(powers.transpose(1, 2, 0), coefficients)
+    both = _real_matmul(powers.transpose(1, 2, 0), coefficients)
     return both[..., 0], both[..., 1]

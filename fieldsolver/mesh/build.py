@@ -94,7 +94,7 @@ def _mesh_shapes(
     filled = fill_frame(layout, painting, inside_metal, longest)
     draft, mesh, chords, regions = filled.draft, filled.mesh, filled.chords, filled.mesh.regions
     if not layout.is_boxed:
-        border = _border(chords)
+        border = filled.border
         distances = np.array(rings(painting.scale)) / painting.scale
         walls = _walls(layout, wall=len(regions) - 1)
         draft = surround(draft, border, chords.sides[border, 0], painting.frame, list(distances), walls)

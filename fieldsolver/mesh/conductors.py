@@ -8,8 +8,9 @@ from math import inf
 import numpy as np
 
 from fieldsolver.errors import InputError
+from fieldsolver.geometry.graphs import connected_labels
 from fieldsolver.materials.medium import Medium
-from fieldsolver.mesh.mesh import NONE, Mesh, Region, connected_labels
+from fieldsolver.mesh.mesh import NONE, Mesh, Region
 from fieldsolver.section.layout import Layout, Patch
 
 _WALL_KEY = "boundary"  # in the section file

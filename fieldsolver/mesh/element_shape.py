@@ -36,9 +36,11 @@ def jacobian_ratios(mesh: Mesh, reference: np.ndarray) -> tuple[np.ndarray, np.n
 def _slopes_of_bulges(reference: tuple[float, ...]) -> np.ndarray:
     """The map is linear in the bulges. These are the derivatives (2, terms of all edges, q) of each term."""
     count = len(EDGES) * BULGE_TERMS
-    nothing = np.zeros((count, 3))
+    zeros = np.zeros((count, 3))
     bulges = np.eye(count, dtype=complex).reshape(count, len(EDGES), BULGE_TERMS)
-    units = MacroElements(nothing, bulges, nothing[:, 0], nothing, nothing[:, 0], nothing)
+    units = MacroElements(
+        corners=zeros, bulges=bulges, region=zeros[:, 0], edge_region=zeros, ring=zeros[:, 0], offsets=zeros
+    )
     at = np.tile(barycentric(np.reshape(reference, (2, -1))), (count, 1, 1))
     slopes = units.map(np.arange(count), at, np.tile(BARYCENTRIC_RATES, (count, 1, 1)))[1]
     return np.ascontiguousarray(slopes.transpose(1, 0, 2))
@@ -58,16 +60,21 @@ def heights(mesh: Mesh) -> np.ndarray:
     return np.abs(cross(slopes[:, 0], slopes[:, 1]) / tangents)
 
 
+def edges_in_elements(mesh: Mesh, edges: np.ndarray) -> tuple[np.ndarray, ...]:
+    """An element beside each edge, and in it the reference points (2, n, 1) of both ends and of the apex."""
+    elements = mesh.topology.f2t[0, edges]
+    side = (mesh.element_edges[elements] == edges[:, None]).argmax(axis=1)
+    return elements, *(VERTICES[:, vertex, None] for vertex in (*EDGES[side].T, OPPOSITE[side]))
+
+
 def edge_curvatures(mesh: Mesh, edges: np.ndarray, t: np.ndarray) -> np.ndarray:
     """(edges, points) along boundary edges, from t = 0 at the lower vertex to 1.
 
     It is positive where the boundary bulges into the mesh, as a wire's does.
     """
-    elements = mesh.topology.f2t[0, edges]
-    if not mesh.macros.is_curved[mesh.parent[elements]].any():
+    if not mesh.macros.is_curved[mesh.parent[mesh.topology.f2t[0, edges]]].any():
         return np.zeros((len(edges), len(t)))
-    side = (mesh.element_edges[elements] == edges[:, None]).argmax(axis=1)
-    start, end, apex = (VERTICES[:, vertex, None] for vertex in (*EDGES[side].T, OPPOSITE[side]))
+    elements, start, end, apex = edges_in_elements(mesh, edges)
     beside = np.r_[t - _TURN_STEP, t + _TURN_STEP]
     slopes = mesh.map(start + (end - start) * beside, elements)[1].transpose(1, 0, 2)
     before, after = np.split((slopes * (end - start)).sum(axis=0), 2, axis=1)

@@ -49,11 +49,11 @@ class MildGrading(Grading):
     @cached_property
     def _best(self) -> tuple[np.ndarray, list[float]]:
         """f_0, f_1 and so on; and the ratios from the tip outwards."""
-        own = _LAYER_ERROR * np.exp(-_LAYER_DECAY * self.order * np.sqrt(_TRIAL_RATIOS))
+        layer_error = _LAYER_ERROR * np.exp(-_LAYER_DECAY * self.order * np.sqrt(_TRIAL_RATIOS))
         shrinking = _TRIAL_RATIOS ** (2 * self.exponent)
         remainders, ratios = [1.0], []
         for _ in range(MOST_LAYERS):
-            errors = own + shrinking * remainders[-1]
+            errors = layer_error + shrinking * remainders[-1]
             remainders.append(errors.min())
             ratios.append(_TRIAL_RATIOS[errors.argmin()])
         return np.array(remainders), ratios

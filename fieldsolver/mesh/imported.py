@@ -9,7 +9,7 @@ import numpy as np
 from fieldsolver.errors import InputError
 from fieldsolver.geometry.cells import CellMesh, Cells
 from fieldsolver.geometry.graphs import connected_labels
-from fieldsolver.geometry.plane import cross, xy
+from fieldsolver.geometry.plane import box_middle, cross, xy
 from fieldsolver.mesh.blending import BULGE_TERMS
 from fieldsolver.mesh.conductors import wall_region
 from fieldsolver.mesh.imported_checks import Place, check_curved_elements, check_joined, check_triangles
@@ -71,7 +71,7 @@ def _mesh(layout: Layout, file: MeshFile) -> Mesh:
 
 def _centre_and_half_size(points: np.ndarray, layout: Layout) -> tuple[complex, float]:
     """Of the points' bounding box, in the section's unit."""
-    centre = complex(points.real.min() + points.real.max(), points.imag.min() + points.imag.max()) / 2
+    centre = box_middle(points)
     half_size = float(max(np.ptp(points.real), np.ptp(points.imag))) / 2
     if not _LEAST_HALF_SIZE < half_size * layout.unit_length < _MOST_HALF_SIZE:
         raise InputError(

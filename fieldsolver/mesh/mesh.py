@@ -56,7 +56,10 @@ class Region:
 
 
 class _Topology(MeshTri):
-    """Numbers the edges as scikit-fem does, but sorts one integer for each, which is five times as quick."""
+    """Numbers the edges as scikit-fem does, but sorts one integer for each, which is five times as quick.
+
+    Both methods override its own, and it calls them for `facets`, `t2f` and `f2t`.
+    """
 
     @staticmethod
     def build_entities(t: np.ndarray, indices: Any, sort: bool = True) -> tuple[Any, Any]:

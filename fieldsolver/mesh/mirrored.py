@@ -55,14 +55,14 @@ def build_mirrored_mesh(
         draft = surround(draft, filled.border, inside, painting.frame, list(distances)).without_region(NONE)
         junctions = junctions[is_inside_frame(draft.points[junctions], painting.frame)]
     kinds = classify_vertices(painting.interfaces)
-    junctions = _also_among(junctions, draft.points, painting.vertices[kinds.junctions], mirrors)
+    junctions = _without_cuts(junctions, draft.points, painting.vertices[kinds.junctions], mirrors)
     part = draft.curved(
         filled.mesh.regions, junctions=junctions, origin=painting.origin, scale=painting.scale
     )
     part = replace(
         part,
         macros=_with_images(part.macros, mirrors),
-        cusps=_also_among(cusps, draft.points, painting.vertices[kinds.cusps], mirrors),
+        cusps=_without_cuts(cusps, draft.points, painting.vertices[kinds.cusps], mirrors),
         snap_error=max(painting.snap_error, part_painting.snap_error),
         notes=painting.notes,
     )
@@ -96,7 +96,9 @@ def _in_place(filled: FilledFrame, centre: complex, mirrors: Mirrors) -> tuple[S
     return replace(filled.draft, points=points), np.isin(sides, [mirror.side for mirror in mirrors])
 
 
-def _also_among(vertices: np.ndarray, points: np.ndarray, known: np.ndarray, mirrors: Mirrors) -> np.ndarray:
+def _without_cuts(
+    vertices: np.ndarray, points: np.ndarray, known: np.ndarray, mirrors: Mirrors
+) -> np.ndarray:
     """The vertices, less those on a mirror that are none of the `known` points: there it just cuts a line."""
     places = points[vertices]
     is_cut = np.any([mirror.across(places) == 0 for mirror in mirrors], axis=0)

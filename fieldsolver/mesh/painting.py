@@ -23,12 +23,11 @@ from fieldsolver.geometry.arrangement import (
 from fieldsolver.geometry.boxes import Bounds, points_within, union, widened
 from fieldsolver.geometry.crossings import extent
 from fieldsolver.geometry.curves import Curve, Loop, Segment
-from fieldsolver.geometry.measures import widest_gap
+from fieldsolver.geometry.measures import ROOM_FOR_GAPS, widest_gap
 from fieldsolver.geometry.winding import encloses
 from fieldsolver.mesh.mesh import NONE, Region
 from fieldsolver.section.layout import SIDES, Layout, Patch
 
-_ROOM_FOR_GAPS = 1.5  # times the widest gap in an outline: so near, curves touch
 # In half sizes of the section.
 _MARGIN = 0.4  # between an open section and its frame: room for well-shaped triangles
 _LEAST_HALF_SIDE = 0.6  # a flat section still gets a nearly square frame, as the rings of open space need
@@ -85,7 +84,7 @@ def paint(layout: Layout, view: tuple[complex, float, Bounds] | None = None) -> 
             patch_of += [patch] * len(loop)
     # A drawing's region may pass from one curve to another that it touches only to within a tolerance.
     gap = max((widest_gap(loop) for patch in layout.patches for loop in patch.loops), default=0.0)
-    arrangement = _arranged(layout, curves, patch_of, slack=_ROOM_FOR_GAPS * gap / scale)
+    arrangement = _arranged(layout, curves, patch_of, slack=ROOM_FOR_GAPS * gap / scale)
     for piece in arrangement.pieces:
         _check_sheets(layout, piece, patch_of)
 

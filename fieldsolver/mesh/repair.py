@@ -18,7 +18,7 @@ _RINGS = 2  # of triangles round a halved chord: its new point seldom changes a 
 _MOST_SHARE = 0.2  # of all triangles: a larger patch saves little, and is better with new points in it
 _LIFT = 0.25  # of the way to the equilateral apex: it opens base angles of 30 degrees to 41
 _LEAST_AREA_KEPT = 0.3  # by a triangle whose point moves: less would leave a sliver, or turn it over
-_MOST_POINTS = 2**31
+_MOST_POINTS = 2**31  # the base of the edges' keys: any count above the mesh's would do
 _AREA_ROUNDING = 1e-12  # relative
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from fieldsolver.geometry.boxes import points_within
 from fieldsolver.geometry.curves import Arc
-from fieldsolver.geometry.measures import clearance, polyline
+from fieldsolver.geometry.measures import circle_about, clearance, polyline
 from fieldsolver.geometry.neighbours import Neighbours
 from fieldsolver.geometry.winding import encloses
 from fieldsolver.section.layout import Patch
@@ -77,9 +77,8 @@ def _ring_round(patch: Patch) -> tuple[complex, float, float, bool]:
     if len(arcs) == len(patch.loops) <= 2 and arcs[0].center == arcs[-1].center:
         radii = sorted(abs(arc.u) for arc in arcs)
         return arcs[0].center, radii[0] if len(arcs) > 1 else 0.0, radii[-1], True
-    points = _outline(patch)
-    center = complex(points.real.min() + points.real.max(), points.imag.min() + points.imag.max()) / 2
-    return center, 0.0, _CHORD_MARGIN * float(np.abs(points - center).max()), False
+    center, radius = circle_about(_outline(patch))
+    return center, 0.0, _CHORD_MARGIN * radius, False
 
 
 def _outline(patch: Patch) -> np.ndarray:

@@ -11,14 +11,13 @@ from fieldsolver.geometry import offsets, outlines
 from fieldsolver.geometry.boxes import Bounds, union
 from fieldsolver.geometry.crossings import is_closed
 from fieldsolver.geometry.curves import Curve, Loop, Segment
-from fieldsolver.geometry.measures import boxes_of, is_upright_rectangle, widest_gap
+from fieldsolver.geometry.measures import ROOM_FOR_GAPS, boxes_of, is_upright_rectangle, widest_gap
 from fieldsolver.geometry.overlay import Overlay
 from fieldsolver.geometry.winding import encloses
 from fieldsolver.section.layout import Patch
 
 _MARGIN = 2  # in thicknesses, between the shapes and the frame: beyond it a layer is straight
 _LEAST_MARGIN = 0.01  # of the shapes' size, so that none is taken to touch the frame
-_ROOM_FOR_GAPS = 1.5  # times the widest gap in an outline: so near, curves touch
 _ON_FRAME = 1e-12  # of the frame's size
 UNPAINTED = -1  # in place of a patch's number. An array over the patches has one more entry, for this.
 
@@ -33,7 +32,7 @@ class Surfaces:
         self._origin, self._scale = complex(x0 + x1, y0 + y1) / 2, max(x1 - x0, y1 - y0) / 2
         self._thickness = thickness / self._scale
         gap = max((widest_gap(loop) for patch in patches for loop in patch.loops), default=0.0)
-        self._slack = _ROOM_FOR_GAPS * gap / self._scale
+        self._slack = ROOM_FOR_GAPS * gap / self._scale
         drawn = [*map(self._outline, patches), _rectangle(self._frame)]
         scaled = [
             [curve.moved(1 / self._scale, -self._origin / self._scale) for curve in own] for own in drawn
@@ -97,7 +96,7 @@ class Surfaces:
         near = offsets.within(surface, self._thickness)
         gap = max((widest_gap(loop) for loop in near if not is_closed(loop[0])), default=0.0)
         overlay = Overlay(
-            [rim, [edge.curve for edge in surface], *near], max(self._slack, _ROOM_FOR_GAPS * gap)
+            [rim, [edge.curve for edge in surface], *near], max(self._slack, ROOM_FOR_GAPS * gap)
         )
         is_near = np.zeros((2, len(overlay.pieces)), dtype=bool)
         for number in range(len(near)):

@@ -14,6 +14,7 @@ from math import ceil, log
 
 import numpy as np
 
+from fieldsolver.geometry.measures import circle_about
 from fieldsolver.geometry.neighbours import Neighbours
 from fieldsolver.line.multipole.circles import OUTSIDE, Circles, Plane
 from fieldsolver.materials.medium import Medium
@@ -21,6 +22,7 @@ from fieldsolver.methods import Unsuited
 
 _CONCENTRIC = 1e-13  # of the radius
 _RADIUS_DIGITS = 14  # turning a wire changes the last digits of its radii
+_DEMAND_DIGITS = 6  # rounding must not give a wire among its equals one harmonic more
 _NEIGHBOURS = 8  # of each body, that may set its harmonics
 _TOUCHING_DECAY = np.log(2)  # per harmonic, of the field of an equal wire in contact
 _WALL_MARGIN = 2  # a wall's harmonics are cheap, and must resolve the multipoles of its wires too
@@ -124,8 +126,11 @@ class Cavity:
 
     @cached_property
     def _demands(self) -> np.ndarray:
-        """On a body of radius b, harmonic n of a source at distance d goes as (b / d)^n. So one beside a
-        far thinner wire needs more harmonics, and one alone in open space none."""
+        """The harmonics that each body needs, over those of a wire among its equals.
+
+        On a body of radius b, harmonic n of a source at distance d goes as (b / d)^n. So one beside a far
+        thinner wire needs more harmonics, and one alone in open space none.
+        """
         distance = np.full(len(self.bodies), np.inf)
         if len(self.bodies) > 1:
             between, neighbours = Neighbours(self.centers).nearest(self.centers, _NEIGHBOURS + 1)
@@ -137,7 +142,7 @@ class Cavity:
             reach = np.maximum(offset + self._source_radii, _CONCENTRIC * self.radius)
             distance = np.minimum(distance, self.radius**2 / reach - offset)  # to the images in the wall
         demands = np.maximum(_TOUCHING_DECAY / np.log(distance / self.radii), 1)
-        return np.where(np.isfinite(distance), demands.round(6), 0)
+        return np.where(np.isfinite(distance), demands.round(_DEMAND_DIGITS), 0)
 
 
 def build_tree(circles: Circles) -> Cavity:
@@ -181,7 +186,7 @@ def build_tree(circles: Circles) -> Cavity:
         stack = stacks.setdefault(_build_of(stack), stack)
         return Body(center=centers[outermost], stack=stack, bore=bore, own_pieces=tuple(pieces))
 
-    center, radius = enclosing_circle(circles.centers[children[OUTSIDE]], circles.radii[children[OUTSIDE]])
+    center, radius = circle_about(circles.centers[children[OUTSIDE]], circles.radii[children[OUTSIDE]])
     return Cavity(
         center=center,
         radius=radius,
@@ -190,13 +195,6 @@ def build_tree(circles: Circles) -> Cavity:
         is_open=True,
         plane=circles.plane,
     )
-
-
-def enclosing_circle(centers: np.ndarray, radii: np.ndarray) -> tuple[complex, float]:
-    """About the middle of the centres' box."""
-    x, y = centers.real, centers.imag
-    center = complex(x.min() + x.max(), y.min() + y.max()) / 2
-    return center, float((np.abs(centers - center) + radii).max())
 
 
 def _with_films(layers: list[Layer]) -> tuple[Layer, ...]:

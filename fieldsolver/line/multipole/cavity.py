@@ -21,6 +21,7 @@ from fieldsolver.progress import report
 _SINGLE_FROM = 1e-5
 # Twice Nyquist's rate: a thinly coated wire at the wall sends it higher harmonics than it reflects.
 _POINTS_PER_WALL_HARMONIC = 4
+_WIDEST_BEARING = 1.4  # radians from the normal: a plane is sampled out to six heights beside each wire
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -159,7 +160,8 @@ def _wall_points(cavity: Cavity, harmonics: Harmonics, order: int) -> np.ndarray
     """Close enough together to resolve what the wall reflects."""
     if plane := scaled_plane(cavity):
         places = plane.local(harmonics.centers)
-        along = places.real[:, None] + places.imag[:, None] * np.tan(np.linspace(-1.4, 1.4, 2 * order + 1))
+        bearings = np.linspace(-_WIDEST_BEARING, _WIDEST_BEARING, 2 * order + 1)
+        along = places.real[:, None] + places.imag[:, None] * np.tan(bearings)
         step = places.imag.min() / order
         return plane.origin + plane.along * step * np.unique(np.round(along / step))
     count = _POINTS_PER_WALL_HARMONIC * cavity.wall_order(order)

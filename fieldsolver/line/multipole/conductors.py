@@ -88,6 +88,12 @@ class Conductors:
             reduced += mutual.swapaxes(1, 2) @ shares
         return Bonded(potential=reduced, firsts=firsts, others=others, owners=owners, shares=shares)
 
+    def with_return(self, charges: np.ndarray) -> np.ndarray:
+        """Columns of all conductors' charges, from the signals': the ground takes minus their sum."""
+        every = np.zeros((len(self.terminals.names), charges.shape[1]), charges.dtype)
+        every[: len(charges)], every[-1] = charges, -charges.sum(axis=0)
+        return every
+
     def against_ground(self, potential: np.ndarray) -> np.ndarray:
         """The signals' coefficients when the ground takes the return, and floating conductors nothing."""
         signals = slice(len(self.terminals.signals))

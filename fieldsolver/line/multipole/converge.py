@@ -28,14 +28,15 @@ from fieldsolver.progress import report, within
 _ELECTRIC_ORDERS = (2, 4, 7, 12, 18, 27, 41, 62, 93, 140, 210)
 _MAGNETIC_ORDERS = (2, 3, 5, 8, 12, 18, 27, 41, 62, 93, 140, 210)  # coats keep the metals apart, so fewer do
 _LEAST_STEPS = 3  # two changes give a rate
-_SKIPPED_STEPS, _OVERHEAD_SECONDS = 2, 2e-3
+_OVERHEAD_SECONDS = 2e-3  # a step with less arithmetic than this takes the time of its Python calls
+_SKIPPED_STEPS = 2  # then the lowest orders save nothing, and so many are left out
 _THIRD_STEP_ERROR = 5e-4  # as estimated where polyethylene touches
-_SAFETY = 2
+_SAFETY = 2  # on the geometric series of the changes that remain
 _LEAST_REMAINDER = 0.3  # of the last change, however fast the rate: a slower part may lie under a faster one
 _MOST_SPEED_UP = 10  # of the rate in one step: a change that is smaller still has passed through zero
 _SKELETON_ERROR = 0.5  # of their precision; it was 0.1 to 0.4 against dense solves of cables
 _PRECISION_STEP = 0.25  # the least by which they tighten
-_FIRST_PRECISION, _FINEST_PRECISION = 7e-4, 1e-14
+_FIRST_PRECISION, _FINEST_PRECISION = 7e-4, 1e-14  # of the skeletons
 
 # Where polyethylene touches, half the tolerance needs sqrt(order) = this offset - ln(tol) / this rate.
 _ROOT_OFFSET, _ROOT_RATE = 1.1, 3.9
@@ -144,7 +145,7 @@ def converge_by_residual(
 
 
 def is_all_overhead(root: Cavity, physics: Physics) -> bool:
-    """Whether the wires are so few that a step's time is Python's own, even some steps up."""
+    """Whether the wires are so few that even the third of the steps taken costs only Python's overhead."""
     cost = cost_of(root, physics, _every_order(physics)[_SKIPPED_STEPS + _LEAST_STEPS - 1])
     return cost.is_in_range and cost.seconds < _OVERHEAD_SECONDS
 

@@ -42,6 +42,7 @@ def cost_of(root: Cavity, physics: Physics, order: int) -> Cost:
             flops += _SKELETON_FLOPS * size * leaf**2
             entries += _SKELETON_ENTRIES * size * leaf
             size = min(size, _RIM_FACTOR * (leaf * len(sizes)) ** 0.5 + 2 * leaf)
+        # The dense solve, its right-hand sides, and the bonding of the pieces.
         flops += 3 * size**3 + 2 * size**2 * (pieces + wall) + size * pieces**2 + pieces**3
         entries += 4 * size**2 + 3 * size * wall + 2 * pieces**2
     factor = _COMPLEX_FACTOR if physics.dtype is complex else 1

@@ -17,7 +17,7 @@ import numpy as np
 
 from fieldsolver.constants import EPS0, MU0
 from fieldsolver.line.admittance import without_zero
-from fieldsolver.line.multipole.bodies import Body, Cavity, Stack
+from fieldsolver.line.multipole.bodies import Body, Cavity, Layer, Stack
 from fieldsolver.line.multipole.cavity import Resolution, TreeSolver, harmonics_of
 from fieldsolver.line.multipole.cost import cost_of
 from fieldsolver.line.multipole.harmonics import by_place, moments
@@ -152,12 +152,7 @@ class _Ledger:
                 name = names[piece - 1 if number and layers[number - 1].is_metal else piece]
             else:
                 name = layer.medium.name
-            is_metal = layer.is_metal or layer.is_film
-            if (
-                physics.is_perfect(layer.medium)
-                if is_metal
-                else not physics.coefficient(layer.medium).imag.any()
-            ):
+            if _is_lossless(layer, physics):
                 continue
             of_zero, of_others = self._forms_of(body.stack, number, on_circles[0].shape[1] // 2)
             values = np.array(on_circles[number : number + 2])
@@ -174,6 +169,12 @@ class _Ledger:
                 admittances / (2 * np.maximum(degrees(2 * order + 1), 1)),
             )
         return self._forms[key]
+
+
+def _is_lossless(layer: Layer, physics: Physics) -> bool:
+    if layer.is_metal or layer.is_film:
+        return physics.is_perfect(layer.medium)
+    return not physics.coefficient(layer.medium).imag.any()
 
 
 def _column(factors: np.ndarray) -> np.ndarray:

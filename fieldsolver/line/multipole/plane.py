@@ -43,10 +43,9 @@ def plane_reflection(
     k_squared = physics.wavenumber_squared(metal) * unit**2
     contrast = physics.coefficient(metal) / physics.coefficient(above)
     k = np.sqrt(np.abs(k_squared)).min()
-    spread = (
-        k * min(np.abs(contrast).min(), 1) * min(k * plane.thickness, 1)
-    )  # of the return current, inverse
-    t, weights = _quadrature(harmonics.compact, plane, spread)
+    # One over the width of the return current: the least t on which the integrand varies.
+    least_t = k * min(np.abs(contrast).min(), 1) * min(k * plane.thickness, 1)
+    t, weights = _quadrature(harmonics.compact, plane, least_t)
 
     decay = np.sqrt(t**2 + k_squared)
     inside, tanh = contrast * decay, np.tanh(decay * plane.thickness) if np.isfinite(plane.thickness) else 1
@@ -57,7 +56,7 @@ def plane_reflection(
     return perfect + [(waves.T * row.real) @ waves + 1j * ((waves.T * row.imag) @ waves) for row in factors]
 
 
-def _quadrature(harmonics: Harmonics, plane: Plane, spread: float) -> tuple[np.ndarray, np.ndarray]:
+def _quadrature(harmonics: Harmonics, plane: Plane, least_t: float) -> tuple[np.ndarray, np.ndarray]:
     places = plane.local(harmonics.centers)
     last = (2 * harmonics.degree.max() + _DECAYS) / places.imag.min()
     widest = np.pi / max(np.ptp(places.real), 2 * places.imag.min())
@@ -65,7 +64,7 @@ def _quadrature(harmonics: Harmonics, plane: Plane, spread: float) -> tuple[np.n
         raise Unsuited(
             f"its wires lie too far apart for their height over the real metal of {plane.patch.key}"
         )
-    edges = [0.0, min(spread, 1 / places.imag.max(), widest) / 4]
+    edges = [0.0, min(least_t, 1 / places.imag.max(), widest) / 4]
     while edges[-1] < last:
         edges.append(edges[-1] + min(edges[-1], widest))
     starts, widths = np.array(edges[:-1])[:, None], np.diff(edges)[:, None]

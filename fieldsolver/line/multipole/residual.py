@@ -86,9 +86,9 @@ class Residual:
         """The largest error of Q' P Q among single signals. `charges` are the signals', in each probe."""
         report("estimating the error")
         root, conductors, bundle = self._section.root, self._section.conductors, self._bundle
-        of_conductors = np.zeros((len(conductors.terminals.names), charges.shape[1]))
-        of_conductors[: len(charges)], of_conductors[-1] = charges, -charges.sum(axis=0)
-        pieces = bonded.on_pieces(of_conductors, len(conductors.pieces))[: len(bundle.pieces)]
+        pieces = bonded.on_pieces(conductors.with_return(charges), len(conductors.pieces))[
+            : len(bundle.pieces)
+        ]
         sheath, inside = (None, descent) if bundle is root else (root.bodies[0], descent.parts[0])
         assert inside
         left_out = _LeftOut(solver, bundle, sheath, inside, pieces)

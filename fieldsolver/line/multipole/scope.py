@@ -41,8 +41,8 @@ _IN_WORDS = {
     "winding": "a winding",
     "profile": "a grading",
     "index_change": "a changed index",
+    "sheet": "a sheet impedance",
 }
-_IN_WORDS["sheet"] = "a sheet impedance"
 
 
 def check_layout(layout: Layout) -> None:

@@ -19,7 +19,7 @@ import numpy as np
 from scipy.linalg import qr, solve_triangular
 from scipy.linalg.lapack import dpstrf
 
-from fieldsolver.line.multipole.bodies import enclosing_circle
+from fieldsolver.geometry.measures import circle_about
 from fieldsolver.line.multipole.harmonics import Harmonics, interaction, moments
 from fieldsolver.line.multipole.scattering import Scatterer, coupled, paired
 from fieldsolver.progress import report
@@ -121,7 +121,7 @@ class _Merger:
     def _sent(self, rows: np.ndarray, bodies: slice) -> np.ndarray:
         """All that the rest of the cavity sees of these harmonics, a column for each."""
         every, own = self._harmonics, self._harmonics[rows].compact
-        center, radius = enclosing_circle(every.centers[bodies], every.radii[bodies])
+        center, radius = circle_about(every.centers[bodies], every.radii[bodies])
         proxy = radius + max(_PROXY_GAP * radius, _PROXY_WIRES * median(every.radii[bodies].tolist()))
         order = int(np.ceil(_PROXY_SHARE * np.log(self._how.precision) / np.log(radius / proxy)))
         sent = [moments(own, center, proxy, order)]

@@ -62,7 +62,8 @@ def converge_sweep(
 
     parts = [_Part(checkpoints.rows, solved.answer)]
     for number, rows in enumerate(bands, 1):
-        spare = abs(goal.tol - errors[rows].max())  # if the harmonics miss the tolerance, that is their miss
+        # What the harmonics leave of the tolerance; or, where they miss it, by how much.
+        spare = abs(goal.tol - errors[rows].max())
         allowed = min(spare, _SHARE_OF_TOLERANCE * max(goal.tol, spare))
         with within(f"{label}, band {number} of {len(bands)}"):
             parts.append(_band(lambda at: solve(at, solved.resolution), frequencies, rows, allowed))

@@ -103,8 +103,7 @@ def degrees(size: int) -> np.ndarray:
 
 def find_waves(section: WireSection, trace: Trace, charges: np.ndarray) -> tuple[list[BodyWaves], np.ndarray]:
     """Those of the bodies in open space, from columns of the signals' charges; and the potential far away."""
-    of_conductors = np.zeros((len(section.conductors.terminals.names), charges.shape[1]), charges.dtype)
-    of_conductors[: len(charges)], of_conductors[-1] = charges, -charges.sum(axis=0)
+    of_conductors = section.conductors.with_return(charges)
     pieces = trace.bonded.on_pieces(of_conductors, len(section.conductors.pieces))
     far_away = -trace.bonded.potential[0, -1:] @ of_conductors  # so that the ground is at 0
     root = section.root
