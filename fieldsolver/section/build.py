@@ -8,13 +8,14 @@ from dataclasses import replace
 
 from fieldsolver.constants import C0
 from fieldsolver.errors import InputError, suggest
+from fieldsolver.section.assembly import Assembly
 from fieldsolver.section.bonding import check_bonding, read_bonding
 from fieldsolver.section.braids import check_braids
 from fieldsolver.section.drawings import Drawings
-from fieldsolver.section.groups import Assembly, assemble, lay_factor, written_shapes
+from fieldsolver.section.groups import assemble, lay_factor
 from fieldsolver.section.layout import SIDES, Layout, MeshFile, MeshGroup, Walls
 from fieldsolver.section.materials import Materials
-from fieldsolver.section.model import Boundary, Mesh, SectionFile
+from fieldsolver.section.model import Boundary, Mesh, SectionFile, written_shapes
 from fieldsolver.section.overpainting import note_overpainted
 from fieldsolver.section.plausibility import note_repeated_lay
 from fieldsolver.section.roughness import check_faces

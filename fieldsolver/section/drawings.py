@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import PurePath
 
@@ -24,7 +24,7 @@ class Drawings:
 
     def __init__(self, section: model.SectionFile, scope: Scope, files: Mapping[str, bytes]) -> None:
         self._scope, self._files = scope, files
-        keyed = dict(_drawn_shapes(section))
+        keyed = {key: s for key, s in model.written_shapes(section).items() if isinstance(s, DrawnShape)}
         shapes = list(keyed.values())
         self._layers: dict[str, set[str | None]] = {}
         for shape in shapes:
@@ -83,18 +83,6 @@ class Drawings:
             message = 'it picks nothing from the drawing. Give a layer = "NAME", or a point as at = [x, y].'
             raise self._scope.refusal(key, message)
         return [self._scope.point(pair, f"{key}.at[{number}]") for number, pair in enumerate(at or (), 1)]
-
-
-def _drawn_shapes(
-    owner: model.SectionFile | shape_model.Group, prefix: str = ""
-) -> Iterator[tuple[str, DrawnShape]]:
-    """Each with its key."""
-    for number, shape in enumerate(owner.shapes, 1):
-        key = f"{prefix}shapes[{number}]"
-        if isinstance(shape, DrawnShape):
-            yield key, shape
-        elif isinstance(shape, shape_model.Group):
-            yield from _drawn_shapes(shape, f"{key}.")
 
 
 def _guesses(shapes: list[shape_model.Drawing]) -> str:

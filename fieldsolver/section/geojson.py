@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fieldsolver.geometry import outlines
-from fieldsolver.geometry.curves import Loop, Segment
+from fieldsolver.geometry.curves import Segment
 from fieldsolver.geometry.winding import encloses
 from fieldsolver.notation.units import shown
 from fieldsolver.section.layout import Patch
@@ -99,7 +99,7 @@ class GeoJsonPainter:
         """The first ring is the outline and the others are holes, whichever way each runs."""
         outline, *holes = (self._points(ring, is_ring=True)[0] for ring in rings)
         self._check_holes(outline, holes)
-        loops = (outlines.polygon(outline), *(_clockwise(outlines.polygon(hole)) for hole in holes))
+        loops = (outlines.polygon(outline), *(outlines.reverse(outlines.polygon(hole)) for hole in holes))
         return replace(self._blank, center=outlines.box_center(outline), loops=loops)
 
     def _check_holes(self, outline: list[complex], holes: list[list[complex]]) -> None:
@@ -130,7 +130,3 @@ class GeoJsonPainter:
         return replace(
             self._blank, center=outlines.box_center(points), sheet=tuple(map(Segment, points, ends))
         )
-
-
-def _clockwise(loop: Loop) -> Loop:
-    return tuple(curve.reversed() for curve in reversed(loop))

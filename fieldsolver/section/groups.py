@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import cmath
 import itertools
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 from fieldsolver.errors import suggest
 from fieldsolver.geometry.outlines import direction
 from fieldsolver.section import model, shape_model
+from fieldsolver.section.assembly import Assembly, Branches, Twist, moved_patch
 from fieldsolver.section.layout import Patch
 from fieldsolver.section.plausibility import note_lay_in_per_cent
 from fieldsolver.section.scope import Scope, Value
@@ -19,53 +19,6 @@ from fieldsolver.section.vanishing import circuits_without, quads_without
 MAX_SHAPES = 50_000
 MAX_CURVES = 500_000
 _MOST_LAY_FACTOR = 1e6  # far beyond any coil
-Branches = tuple[tuple[str, ...], ...]
-
-
-@dataclass(frozen=True)
-class Twist:
-    name: str
-    lay_length: float
-    center: complex
-    first: int  # it turns the patches from `first` up to `last`
-    last: int
-
-
-@dataclass
-class Assembly:
-    """Shapes in their own frame, under the names they have there. Circuits and quads keep their keys."""
-
-    patches: list[Patch] = field(default_factory=list)
-    circuits: dict[str, tuple[str, Branches]] = field(default_factory=dict)
-    quads: dict[str, tuple[str, Branches]] = field(default_factory=dict)
-    twists: list[Twist] = field(default_factory=list)  # an outer group before those inside it
-    instances: set[str] = field(default_factory=set)
-    curve_count: int = 0
-    vanished: dict[str, str] = field(default_factory=dict)  # conductors with an empty rectangle, and its key
-
-    @property
-    def conductors(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(patch.conductor for patch in self.patches if patch.conductor))
-
-    @property
-    def twisted(self) -> list[Patch]:
-        return [patch for twist in self.twists for patch in self.patches[twist.first : twist.last]]
-
-    @property
-    def gone(self) -> set[str]:
-        """The conductors of which nothing is painted."""
-        return self.vanished.keys() - self.conductors if self.vanished else set()
-
-    @property
-    def size(self) -> int:
-        return max(map(len, (self.patches, self.circuits, self.quads, self.twists, self.instances)))
-
-    def remove(self, places: set[int]) -> None:
-        def moved_up(place: int) -> int:
-            return place - sum(removed < place for removed in places)
-
-        self.patches = [patch for place, patch in enumerate(self.patches) if place not in places]
-        self.twists = [replace(t, first=moved_up(t.first), last=moved_up(t.last)) for t in self.twists]
 
 
 def assemble(
@@ -111,28 +64,6 @@ def _painted(
         message = "this coat would not turn with the twisted group that it covers. Move it into the group."
         raise painter.scope.refusal(key, message)
     return coat_patches(shape, key, whole.patches, whole.vanished, painter)
-
-
-def written_shapes(owner: model.SectionFile | shape_model.Group, prefix: str = "") -> dict[str, object]:
-    """Each shape by the key that its patches have."""
-    shapes: dict[str, object] = {}
-    for number, shape in enumerate(owner.shapes, 1):
-        key = f"{prefix}shapes[{number}]"
-        shapes |= written_shapes(shape, f"{key}.") if isinstance(shape, shape_model.Group) else {key: shape}
-    return shapes
-
-
-def turned(whole: Assembly, turns: Mapping[str, float], scope: Scope) -> list[Patch]:
-    """The patches with twisted groups turned by angles in radians, each measured from fixed axes."""
-    frames = [(1 + 0j, 0j)] * len(whole.patches)
-    for twist in whole.twists:
-        if twist.first < twist.last:
-            # The groups around it carry its centre along, but do not turn it: back-twist.
-            factor, offset = frames[twist.first]
-            own = cmath.rect(1, turns.get(twist.name, 0.0))
-            frame = own, (factor - own) * twist.center + offset
-            frames[twist.first : twist.last] = [frame] * (twist.last - twist.first)
-    return [_moved(patch, *frame, scope) for patch, frame in zip(whole.patches, frames, strict=True)]
 
 
 def _check_size(shapes: int, curves: int, key: str, scope: Scope) -> None:
@@ -232,7 +163,7 @@ def _add_copy(
 
     start = len(whole.patches)
     for patch in inner.patches:
-        moved = _moved(patch, factor, offset, scope)
+        moved = moved_patch(patch, factor, offset, scope)
         whole.patches.append(replace(moved, conductor=rename(patch.conductor)) if patch.conductor else moved)
     whole.curve_count += inner.curve_count
     whole.vanished |= {rename(name): where for name, where in inner.vanished.items()}
@@ -299,22 +230,3 @@ def _lay_lengths(group: shape_model.Group, count: int, key: str, scope: Scope) -
         message = f"it has {len(group.lay_length)} values for {count} copies. Give one, or one per copy."
         raise scope.refusal(key, message)
     return [scope.length(value, key) for value in group.lay_length]
-
-
-def _moved(patch: Patch, factor: complex, offset: complex, scope: Scope) -> Patch:
-    if factor == 1 and offset == 0:
-        return patch
-    bounds = patch.bounds
-    if bounds:
-        if factor != 1:
-            message = "an unbounded rectangle cannot be turned. Bound it, or move it out of the group."
-            raise scope.refusal(patch.key, message)
-        x0, x1, y0, y1 = bounds
-        bounds = x0 + offset.real, x1 + offset.real, y0 + offset.imag, y1 + offset.imag
-    return replace(
-        patch,
-        center=factor * patch.center + offset,
-        loops=tuple(tuple(curve.moved(factor, offset) for curve in loop) for loop in patch.loops),
-        sheet=tuple(curve.moved(factor, offset) for curve in patch.sheet),
-        bounds=bounds,
-    )

@@ -25,13 +25,8 @@ _RADIO_LOSS = (
     "temperature",
     "london_depth",
 )
-_OF_A_METAL = (
-    "sigma",
-    "resistivity",
-    "temperature",
-    "london_depth",
-    "roughness",
-)  # no fit for light has them
+# No fit for light has these.
+_OF_A_METAL = ("sigma", "resistivity", "temperature", "london_depth", "roughness")
 
 
 @dataclass(frozen=True)

@@ -37,7 +37,7 @@ def fit_fields(
     if material.djordjevic_sarkar or "profile" in fields or material.n is not None:
         message = "it excludes n, djordjevic_sarkar and a graded eps_r. Remove one."
         raise scope.refusal(key, f"{message} To grade a dispersive material, give it a delta_n.")
-    if len(material.sellmeier or material.file or "1") not in (1, 3):
+    if len(material.sellmeier or material.file) not in (0, 1, 3):
         raise scope.refusal(key, "give one, or a list of three for xx, yy and zz.")
     if material.sellmeier:
         fit, nominal = _sellmeier(material.sellmeier, key, scope)

@@ -10,8 +10,9 @@ from math import isfinite
 import numpy as np
 
 from fieldsolver.geometry.boxes import Bounds, union
-from fieldsolver.geometry.crossings import extent, is_closed, nearest
+from fieldsolver.geometry.crossings import extent, is_closed
 from fieldsolver.geometry.curves import Arc, Bezier, Curve, Segment
+from fieldsolver.geometry.measures import clearance
 from fieldsolver.geometry.outlines import reverse
 from fieldsolver.section.layout import Patch
 
@@ -123,7 +124,4 @@ def _slack(box: Bounds) -> float:
 def _distance(first: Patch, second: Patch) -> float:
     """How far the first outline strays from the second."""
     points = np.concatenate([curve.at(_MATCH_SAMPLES) for curve in _curves(first)])
-    least = np.full(len(points), np.inf)
-    for curve in _curves(second):
-        least = np.minimum(least, np.abs(curve.at(nearest(curve, points)) - points))
-    return float(least.max())
+    return float(clearance((tuple(_curves(second)),), points).max())

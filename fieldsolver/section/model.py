@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Literal
 
 from fieldsolver.section.material_model import Material
-from fieldsolver.section.shape_model import Painted, Shape
+from fieldsolver.section.shape_model import Group, Painted, Shape
 from fieldsolver.section.values import (
     Circuit,
     Groups,
@@ -97,3 +97,12 @@ class SectionFile(Table):
     boundary: Boundary | None = None
     symmetry: Symmetry | None = None
     mesh: Mesh | None = None
+
+
+def written_shapes(owner: SectionFile | Group, prefix: str = "") -> dict[str, object]:
+    """Each shape that is no group, in order, by the key that its patches have."""
+    shapes: dict[str, object] = {}
+    for number, shape in enumerate(owner.shapes, 1):
+        key = f"{prefix}shapes[{number}]"
+        shapes |= written_shapes(shape, f"{key}.") if isinstance(shape, Group) else {key: shape}
+    return shapes

@@ -210,9 +210,8 @@ def _ground(regions: Sequence[Region], paints: list[Paint | None]) -> str | None
         hollow = (regions[row] for row in rows[name] if len(regions[row].loops) > 1)
         enclosed = {row for region in hollow for row in _within(region, regions)} & metal - set(rows[name])
         own = set(words(name))
-        area = float(
-            f"{sum(regions[row].area for row in rows[name]):.6g}"
-        )  # so that the first of equals wins
+        # Rounded, so that the first of equals wins.
+        area = float(f"{sum(regions[row].area for row in rows[name]):.6g}")
         return bool(own & GROUND_WORDS), len(enclosed), bool(own & SCREEN_WORDS), area
 
     return max(rows, key=claim) if len(rows) > 1 else None

@@ -6,34 +6,27 @@ import copy
 import hashlib
 import json
 import math
-import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import FrozenInstanceError, replace
-from numbers import Integral, Real
+from numbers import Real
 from pathlib import Path, PurePath
-from typing import Any, TypedDict, Unpack, cast
-
-import numpy as np
+from typing import Any, TypedDict, Unpack
 
 from fieldsolver.errors import InputError, refusal, suggest
-from fieldsolver.formats import optical_constants
-from fieldsolver.notation.text import MAX_ATTACHED_BYTES, read_bytes
 from fieldsolver.notation.units import shown
 from fieldsolver.notes import collecting_notes
-from fieldsolver.section import model, shape_model
+from fieldsolver.section.assembly import Assembly, turned
+from fieldsolver.section.attachments import with_attachments
 from fieldsolver.section.build import build, suggested_frequency
 from fieldsolver.section.complaints import validate
-from fieldsolver.section.geojson import geometry_alone
-from fieldsolver.section.groups import Assembly, turned
 from fieldsolver.section.layout import Layout
 from fieldsolver.section.misplaced import hinting_at_top_level, note_misplaced_circuits
+from fieldsolver.section.plain_data import plain_data
 from fieldsolver.section.saved_mesh import SavedMesh
 from fieldsolver.section.scope import Scope
 from fieldsolver.section.source import Source
 from fieldsolver.section.usage import note_unused_parameters
 from fieldsolver.showing import Figure, FilePath, FrameOptions, shower
-
-MAX_NESTING = 40
 
 
 class SectionKeys(TypedDict, total=False):
@@ -224,18 +217,11 @@ def _read(
     section: Section, data: Mapping[str, Any], source: Source, files: dict[str, bytes], folder: Path
 ) -> None:
     """Check the keys, read the attached files, and evaluate the layout."""
-    plain = _plain(data, source, "", 0)
+    plain = plain_data(data, source)
     file = validate(plain, source)
     note_misplaced_circuits(plain, source)
     scope = Scope(source, file.unit, file.parameters)
-    files = dict(files)
-    for key, name in _attachments(file):
-        if name not in files:
-            limit = optical_constants.MAX_BYTES if key.startswith("materials.") else MAX_ATTACHED_BYTES
-            try:
-                files[name] = read_bytes(folder / name.replace("\\", "/"), limit)
-            except InputError as error:
-                raise scope.refusal(key, str(error)) from None
+    files = with_attachments(files, file, folder, scope)
     stem = PurePath(source.name).name.removesuffix(".toml")
     layout, assembly = build(file, file.name or stem, scope, files)
     frequency = suggested_frequency(file, scope)
@@ -243,49 +229,6 @@ def _read(
     vars(section).update(
         _data=plain, _files=files, _scope=scope, _layout=layout, _assembly=assembly, _frequency=frequency
     )
-
-
-def _plain(value: Any, source: Source, key: str, depth: int) -> Any:
-    """A deep copy made of dicts, lists and Python's own scalars, without the keys that are None."""
-    if depth > MAX_NESTING:
-        raise source.refusal(key[:40], f"it is nested past the limit of {MAX_NESTING} levels. Flatten it.")
-    if type(value) in (str, bool, float):  # most are, and the tests below are slow
-        return value
-    if hasattr(value, "__geo_interface__"):
-        value = geometry_alone(value.__geo_interface__)
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, str | bool | float):
-        return value
-    if isinstance(value, Real):
-        if not abs(cast(float, value)) < 1e300:
-            raise source.refusal(key, "the number is too large. Check its digits.")
-        return int(value) if isinstance(value, Integral) else float(value)
-    if isinstance(value, os.PathLike):
-        return os.fspath(value)
-    if isinstance(value, Mapping):
-        return {
-            str(name): _plain(item, source, f"{key}.{name}" if key else str(name), depth + 1)
-            for name, item in value.items()
-            if item is not None or key == "parameters"
-        }
-    if isinstance(value, Sequence) and not isinstance(value, bytes):
-        return [_plain(item, source, f"{key}[{number}]", depth + 1) for number, item in enumerate(value, 1)]
-    raise source.refusal(key, f"{shown(value)} has no meaning here. Give a number, text, a list or a table.")
-
-
-def _attachments(owner: model.SectionFile | shape_model.Group, prefix: str = "") -> Iterator[tuple[str, str]]:
-    """The key and the name of each file that the section reads."""
-    if isinstance(owner, model.SectionFile):
-        if owner.mesh:
-            yield "mesh.file", owner.mesh.file
-        for name, material in owner.materials.items():
-            yield from ((f"materials.{name}.file", file) for file in material.file)
-    for number, shape in enumerate(owner.shapes, 1):
-        if isinstance(shape, shape_model.Dxf | shape_model.Drawing):
-            yield f"{prefix}shapes[{number}].file", shape.file
-        elif isinstance(shape, shape_model.Group):
-            yield from _attachments(shape, f"{prefix}shapes[{number}].")
 
 
 def assembly_of(section: Section) -> Assembly:

@@ -16,7 +16,7 @@ from fieldsolver.errors import suggest
 from fieldsolver.geometry.curves import Loop
 from fieldsolver.materials.medium import Medium
 from fieldsolver.section import model, shape_model
-from fieldsolver.section.groups import Assembly, Branches, written_shapes
+from fieldsolver.section.assembly import Assembly, Branches
 from fieldsolver.section.layout import SIDES, Layout, Patch, Walls
 from fieldsolver.section.mirror_lines import MirrorLine, box_of, box_of_curves, coincide
 from fieldsolver.section.rectangles import wall_slope
@@ -37,7 +37,7 @@ class Symmetry:
         if not places:
             raise scope.refusal("symmetry", "it has no mirror line. Add x = 0 for a left or right half.")
         self._scope, self._shared = scope, table.shared
-        self._written = written_shapes(file)
+        self._written = model.written_shapes(file)
         self.lines = tuple(MirrorLine(x, scope.length(at, f"symmetry.{x}")) for x, at in places.items())
         self._drawn: dict[str, tuple[int, str]] = {}  # by axis, the side drawn, and the first shape there
         self._joined: dict[str, set[str | None]] = {axis: {*table.shared, file.ground} for axis in places}

@@ -8,10 +8,11 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping, Sequence
 
 from fieldsolver.section import shape_model
+from fieldsolver.section.assembly import Branches
 from fieldsolver.section.layout import Patch
 from fieldsolver.section.scope import Scope
 
-Named = dict[str, tuple[str, tuple[tuple[str, ...], ...]]]  # circuits or quads, each with its key
+Named = dict[str, tuple[str, Branches]]  # circuits or quads, each with its key
 STRIP_MEND = 'For metal of no thickness, use type = "strip".'
 
 

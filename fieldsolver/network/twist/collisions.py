@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from fieldsolver.network.twist.spans import Span, edge_spans, outline_spans
-from fieldsolver.section.groups import Twist
+from fieldsolver.section.assembly import Twist
 from fieldsolver.section.layout import Layout
 
 _NO_GROUP = -1  # the owner of what lies in no twisted group

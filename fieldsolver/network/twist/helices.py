@@ -13,7 +13,7 @@ import numpy as np
 
 from fieldsolver.model_error import NOTABLE, model_warning
 from fieldsolver.network.twist.spans import outline_spans
-from fieldsolver.section.groups import Twist
+from fieldsolver.section.assembly import Twist
 from fieldsolver.section.layout import Patch
 from fieldsolver.section.section import Section, assembly_of
 

@@ -11,7 +11,7 @@ from fieldsolver.line.terminals import Terminals
 from fieldsolver.network.twist.collisions import check_collisions, holds
 from fieldsolver.network.twist.spans import outline_spans
 from fieldsolver.network.twist.symmetry import Exchange, find_exchanges, find_symmetry, no_symmetry
-from fieldsolver.section.groups import Twist
+from fieldsolver.section.assembly import Twist
 from fieldsolver.section.layout import Layout
 from fieldsolver.section.section import Section, assembly_of
 

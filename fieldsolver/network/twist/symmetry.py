@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fieldsolver.network.twist.spans import TOUCHING, curves_of, is_circle
-from fieldsolver.section.groups import Twist
+from fieldsolver.section.assembly import Twist
 from fieldsolver.section.layout import Layout, Patch
 from fieldsolver.section.section import Section
 
