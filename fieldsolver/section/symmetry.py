@@ -105,6 +105,15 @@ class Symmetry:
         if medium.profile and any(line.axis in term.names for term in medium.profile.expressions):
             message = f"'{medium.name}' varies with {line.axis}, and a grading is not mirrored. {_WHOLE}"
             raise self._scope.refusal(key, message)
+        # The r of the background is measured from the origin, and that of a shape from its own centre.
+        unmirrored = {line.axis, "r"} if key == "background" and line.place else {line.axis}
+        changes = medium.index_change.profiles if medium.index_change else ()
+        if used := unmirrored & {name for c in changes for term in c.expressions for name in term.names}:
+            message = (
+                f"'{medium.name}' varies with {min(used)}, and a grading is not mirrored: its expression "
+                f"holds as written on both sides of {self._shown(line)}. Check that it is symmetric there."
+            )
+            self._scope.note(key, message)  # no refusal, since files must keep opening
 
     def _shown(self, line: MirrorLine) -> str:
         return f"{line.axis} = {line.place / self._scope.unit_length:g} {self._scope.unit}"

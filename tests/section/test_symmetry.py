@@ -149,6 +149,18 @@ def test_what_has_no_such_symmetry_is_refused(shapes, keys, message):
         mirrored(*shapes, **keys)
 
 
+@pytest.mark.parametrize("key", ["delta_n", "k", "germania"])
+def test_a_graded_change_of_index_warns_that_it_is_not_mirrored(key):
+    def warnings(coordinate, *shapes, **keys):
+        materials = {"m": {"base": "silica", key: f"0.05 + 0.01 * {coordinate}"}}
+        return "".join(mirrored(*shapes, materials=materials, **keys).warnings)
+
+    core = block(None, [0, 1], [0, 1], "m")
+    assert "varies with x, and a grading is not mirrored" in warnings("x", core)
+    assert "varies with r" in warnings("r", wire("a", 2), background="m", symmetry={"x": 1})
+    assert warnings("y", core) == warnings("r", core) == warnings("r", wire("a", 2), background="m") == ""
+
+
 def test_a_mesh_is_not_mirrored(tmp_path):
     (tmp_path / "half.msh").write_text("")
     with pytest.raises(fs.InputError, match="cannot be mirrored"):
