@@ -1,7 +1,7 @@
 """The JSON Schema of a section file, for editors.
 
-A key's description is the string under its field in `model` or `shape_model`. Pydantic could read those
-itself, but would then parse that source once for each table at every start.
+A key's description is the string under its field in `model`, `shape_model` or `material_model`. Pydantic
+could read those itself, but would then parse that source once for each table at every start.
 """
 
 from __future__ import annotations
@@ -12,14 +12,14 @@ from itertools import pairwise
 from types import ModuleType
 from typing import Any
 
-from fieldsolver.section import model, shape_model
+from fieldsolver.section import material_model, model, shape_model
 from fieldsolver.section.values import KEY_SPELLINGS
 
 
 def json_schema() -> dict[str, Any]:
     schema = model.SectionFile.model_json_schema()
-    descriptions = _descriptions(model) | _descriptions(shape_model)
-    classes = vars(model) | vars(shape_model)
+    descriptions = _descriptions(model) | _descriptions(shape_model) | _descriptions(material_model)
+    classes = vars(model) | vars(shape_model) | vars(material_model)
     for name, table in {"SectionFile": schema, **schema["$defs"]}.items():
         for base in reversed(classes.get(name, object).__mro__):
             for key, description in descriptions.get(base.__name__, {}).items():

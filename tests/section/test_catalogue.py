@@ -51,6 +51,10 @@ def test_published_schema_is_current():
     assert json.loads(page("section.schema.json")) == json.loads(json.dumps(json_schema()))
 
 
+def test_the_schema_describes_the_keys_of_a_material():
+    assert "S/m" in json_schema()["$defs"]["Material"]["properties"]["sigma"]["description"]
+
+
 def test_every_built_in_material_is_documented():
     assert [name for name in BUILT_IN if f"| `{name}`" not in page("materials.md")] == []
 
