@@ -22,11 +22,13 @@ from fieldsolver.geometry.curves import Curve, Segment
 from fieldsolver.geometry.graphs import connected_labels
 from fieldsolver.geometry.neighbours import Neighbours
 from fieldsolver.geometry.plane import dot
+from fieldsolver.progress import report
 
 SNAP = 1e-7  # the tolerance, over the size of the smallest curve: anything nearer touches
 SMALLEST_FEATURE = 1e-8  # coordinates run out of digits for a smaller curve
 MOST_CROSSINGS = 200_000  # bounds the time that a pile of copies can take
 _LEAST_TOLERANCE = 1e-11  # stays above the rounding of a computed crossing
+_PAIRS_PER_REPORT = 100  # about a second, where they are tangled splines
 _ROUNDING = 2e-16  # of a coordinate
 # In tolerances. Two points that are each within one of the same place are one vertex; that vertex may
 # then lie one more from a curve that passed through the other point.
@@ -103,7 +105,9 @@ def _ends_and_crossings(
     curves: Sequence[Curve], boxes: np.ndarray, tolerance: float, most: int
 ) -> np.ndarray:
     points = [end for curve in curves if not is_closed(curve) for end in curve.at([0.0, 1.0])]
-    for i, j in overlapping_pairs(boxes):
+    for number, (i, j) in enumerate(overlapping_pairs(boxes), 1):
+        if number % _PAIRS_PER_REPORT == 0:
+            report(f"outlines: {number:,} pairs of curves crossed")
         points += meeting_points(curves[i], curves[j], tolerance)
         if len(points) > most:
             raise TooManyCrossings

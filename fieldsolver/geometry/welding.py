@@ -24,6 +24,7 @@ from fieldsolver.geometry.crossings import is_closed, nearest
 from fieldsolver.geometry.curves import Arc, Bezier, Curve, Segment
 from fieldsolver.geometry.gaps import GAP, point_labels, stretched
 from fieldsolver.geometry.measures import boxes_of, ends
+from fieldsolver.progress import report
 
 EVEN_GAP = 4e-5  # the widest even gap that is closed, over the size of the smaller outline
 _THINNEST_FILM = 1e-6  # of the same size: less is the noise of single precision, and too thin to mesh
@@ -151,6 +152,7 @@ def _stretches(curve: Curve, guides: list[_Guide]) -> list[_Stretch]:
     """The curve in spans between the ends of its guides. Those that follow none are kept whole."""
     if not guides:
         return [_Stretch((0.0, 1.0))]
+    report("outlines: joining borders that nearly meet")
     found = [_followed(curve, span, guides) for span in pairwise(_stations(curve, guides))]
     stretches = []
     for is_free, group in groupby(found, key=lambda stretch: stretch.guide is None):

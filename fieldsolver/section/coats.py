@@ -15,6 +15,7 @@ from fieldsolver.errors import suggest
 from fieldsolver.geometry.arrangement import CurveTooSmall, TooManyCrossings
 from fieldsolver.geometry.offsets import Folded
 from fieldsolver.geometry.overlay import OpenOutline
+from fieldsolver.progress import report
 from fieldsolver.section import shape_model
 from fieldsolver.section.layout import Patch
 from fieldsolver.section.shapes import Painter
@@ -42,6 +43,7 @@ def coat_patches(
             key, "nothing is painted before this coat. List it after the shapes that it covers."
         )
 
+    report(f"outlines: laying the coat {key}")
     blank = Patch(key=key, medium=medium, coat=None if is_plating else "named" if names else "all")
     try:
         surfaces = Surfaces(painted, thickness)

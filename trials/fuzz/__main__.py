@@ -9,6 +9,7 @@ import resource
 import signal
 import sys
 import tempfile
+import time
 from collections import Counter
 from contextlib import suppress
 from itertools import count
@@ -69,13 +70,15 @@ def _run(reader: Reader, seed: int, minutes: float, kept: Path) -> int:
     """Returns the number of faults. Ctrl-C ends this reader's run early, with its counts."""
     verdicts: Counter[str] = Counter()
     kinds: Counter[str] = Counter()
-    start = cpu_seconds()
+    start, slowest = cpu_seconds(), 0.0
     with tempfile.TemporaryDirectory() as scratch, suppress(KeyboardInterrupt):
         for number in count():
             if number % _CLOCK_EVERY == 0 and cpu_seconds() - start >= 60 * minutes:
                 break
             files = reader.input(seed, number)
+            before = time.process_time()
             outcome = judge(reader, files, Path(scratch))
+            slowest = max(slowest, time.process_time() - before)
             verdicts[outcome.verdict] += 1
             if outcome.verdict != "fault":
                 continue
@@ -86,8 +89,9 @@ def _run(reader: Reader, seed: int, minutes: float, kept: Path) -> int:
                 print(f"{folder}: {outcome.kind}", flush=True)
     spent = (cpu_seconds() - start) / 60
     print(
-        f"{reader.name}, seed {seed}: {spent:.1f} CPU minutes, {verdicts.total()} inputs, "
-        f"{verdicts['read']} read, {verdicts['refused']} refused, {verdicts['fault']} faults",
+        f"{reader.name}, seed {seed}: {spent:.3g} CPU minutes, {verdicts.total()} inputs, "
+        f"{verdicts['read']} read, {verdicts['refused']} refused, {verdicts['fault']} faults, "
+        f"slowest {slowest:.1f} s",
         flush=True,
     )
     for kind, times in kinds.most_common():

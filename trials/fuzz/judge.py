@@ -21,9 +21,10 @@ import psutil
 from fieldsolver.errors import InputError
 from fieldsolver.file_roles import reading_only_within
 from fieldsolver.notes import collecting_notes
+from fieldsolver.progress import listening
 from trials.fuzz.reader import Files, Reader
 
-MAX_SECONDS = 10.0  # of CPU, for one input
+MAX_SILENCE, MAX_SECONDS = 10.0, 120.0  # of CPU: with no sign of progress, and for one input
 MAX_MESSAGE = 700  # characters of a refusal, without the folder: about five lines of a terminal
 _TIMED_OUT = "not read within the limit"  # STEP is read in another process, which our timer does not see
 # An open side; perfect metal; and the formula of a graded material, which is checked where it is evaluated.
@@ -107,10 +108,15 @@ def _time_limit() -> Iterator[None]:
     def interrupt(*_: object) -> None:
         raise _OutOfTime
 
-    handler = signal.signal(signal.SIGPROF, interrupt)
-    signal.setitimer(signal.ITIMER_PROF, MAX_SECONDS)
+    def wait_longer(_: str) -> None:
+        if time.process_time() < deadline:
+            signal.setitimer(signal.ITIMER_PROF, MAX_SILENCE)
+
+    handler, deadline = signal.signal(signal.SIGPROF, interrupt), time.process_time() + MAX_SECONDS
+    signal.setitimer(signal.ITIMER_PROF, MAX_SILENCE)
     try:
-        yield
+        with listening(wait_longer):
+            yield
     finally:
         signal.setitimer(signal.ITIMER_PROF, 0)
         signal.signal(signal.SIGPROF, handler)
