@@ -1,7 +1,7 @@
-"""The finite-element method, apart from any one problem. Each line builds on those above it.
+"""The finite-element method, apart from any one problem. Start at `space`, `linear` or `adapt`.
 
 reference, elements, space          hierarchical bases, quadrature, curved elements, element matrices
-linear                              assembly, static condensation, sparse LU, inertia
+linear                              assembly, static condensation, sparse factorisation, inertia
 assembly_tree, frontal              the multifrontal method, for full-vector fields
 dissection                          the same for a definite matrix, down to its Schur complement
 corner_elements                     the fan round a corner as one element, for Laplace's equation

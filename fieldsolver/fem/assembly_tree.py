@@ -98,10 +98,10 @@ def _inner_edges_in_order(mesh: Mesh) -> np.ndarray:
 
 @dataclass(frozen=True, slots=True)
 class Front:
-    """A dense matrix whose rows are its pivots, then its rim."""
+    """A frontal matrix. Its rows are its pivots, which are fully summed, then its rim: the update block."""
 
     pivots: slice  # in the order of elimination
-    rim: np.ndarray  # likewise: the later unknowns that they couple to, and a last for all that is zero
+    rim: np.ndarray  # likewise: the later unknowns that they couple to, and a dummy for those held at zero
     elements: np.ndarray
     element_rows: np.ndarray  # (elements, outer functions)
     child_rows: list[np.ndarray]  # of each child's rim
@@ -122,8 +122,9 @@ class AssemblyTree:
         position[self.order] = np.arange(size)
         self.position = position[:-1]  # of each unknown in the `order` of elimination
         starts = np.searchsorted(front_of_unknown[self.order], np.arange(len(parents) + 1))
-        index, row, counting = position[index], np.empty(size + 1, dtype=int), np.arange(size + 1)
-        arriving: list[list[np.ndarray]] = [[] for _ in parents]
+        index, counting = position[index], np.arange(size + 1)
+        row = np.empty(size + 1, dtype=int)  # of each unknown, in the front at hand
+        arriving: list[list[np.ndarray]] = [[] for _ in parents]  # the rims of each front's children
         self.fronts: list[Front] = []
         for number, (start, stop) in enumerate(pairwise(starts.tolist())):
             own, rims = index.take(members[number], axis=0), arriving[number]
@@ -146,7 +147,10 @@ def _distinct(values: np.ndarray) -> np.ndarray:
 def _common_ancestors(
     members: list[np.ndarray], parents: np.ndarray, index: np.ndarray, size: int
 ) -> np.ndarray:
-    """For each unknown. In a postorder it is the earliest front's first ancestor not before the latest."""
+    """For each unknown, the lowest common ancestor of its elements' fronts.
+
+    In a postorder that is the first ancestor of the earliest of them that does not come before the latest.
+    """
     front_of_element = np.empty(len(index), dtype=int)
     for number, elements in enumerate(members):
         front_of_element[elements] = number

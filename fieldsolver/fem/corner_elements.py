@@ -125,6 +125,7 @@ class CornerElements:
         energies = np.empty((len(self.elements), fields.shape[2]))
         for fan in self._fans:
             step = self._solved(fan, coefficient).inwards
+            # U on every layer, by repeated squaring of the step.
             leap, traces = step, (fan.less_level @ outer_values[fan.rows])[None]
             while len(traces) * _LAYER < _DEPTH / fan.exponent:
                 leap, traces = leap @ leap, np.concatenate([traces, leap @ traces])
@@ -145,10 +146,8 @@ class CornerElements:
         outer_values = fields[:, : self._outer].reshape(-1, fields.shape[2])
         integrals = np.empty((len(self.elements), len(highest), fields.shape[2]))  # of amplitude^2 over t
         for fan in self._fans:
-            inwards, traces = (
-                self._solved(fan, coefficient).inwards,
-                [fan.less_level @ outer_values[fan.rows]],
-            )
+            inwards = self._solved(fan, coefficient).inwards
+            traces = [fan.less_level @ outer_values[fan.rows]]
             for _ in range(_FOLLOWED_LAYERS):
                 traces.append(inwards @ traces[-1])
             amplitudes = fan.to_sectors[:, highest] @ np.array(traces)[:, None]

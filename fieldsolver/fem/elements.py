@@ -41,7 +41,10 @@ class ScalarElement(ElementH1):
 
 
 class RotationalElement(ElementHcurl):
-    """What H(curl) needs beside the gradients of `ScalarElement`, whose curl then stays exactly zero."""
+    """What H(curl) needs beside the gradients of `ScalarElement`, whose curl then stays exactly zero.
+
+    The solvers assemble in batches. With this element scikit-fem gives the same matrices, as a check.
+    """
 
     refdom = RefTri
     facet_dofs = 1

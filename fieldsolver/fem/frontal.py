@@ -39,7 +39,7 @@ class FrontalPattern:
         own = np.append(gather.indices, NONE)[np.where(counts > 0, gather.indptr[1:] - 1, NONE)]
         self.index = own.reshape(-1, outer)
         self.tree = AssemblyTree(elements, self.index, gather.shape[1])
-        sums = np.flatnonzero(counts > 1)
+        sums = np.flatnonzero(counts > 1)  # the functions with two unknowns, as u = p + phi
         element, function = np.divmod(sums, outer)
         other = (self.index[element] == gather.indices[gather.indptr[sums], None]).argmax(axis=1)
         mixed, place = np.unique(element, return_inverse=True)
@@ -48,7 +48,7 @@ class FrontalPattern:
         self._changes = dict(zip(mixed.tolist(), changes, strict=True))  # from own unknowns to coefficients
 
     def assembled(self, front: Front, blocks: np.ndarray, updates: list[np.ndarray]) -> np.ndarray:
-        """The front's matrix, from all elements' `blocks` and its children's `updates`."""
+        """The front's matrix, by extend-add of its elements' `blocks` and its children's `updates`."""
         size = front.pivot_count + len(front.rim)
         matrix, own, rows = np.zeros(size**2, blocks.dtype), blocks[front.elements], front.element_rows
         for place, element in enumerate(front.elements.tolist()):
@@ -119,7 +119,7 @@ class FrontalFactorisation:
         scale = np.where(sizes > 0, sizes, 1) ** -0.5
         refinements = refinements_for(
             times=lambda x: scale * self._times(scale * x),
-            sizes_times=lambda x: scale * self._times(scale * x, is_absolute=True),
+            absolute_times=lambda x: scale * self._times(scale * x, is_absolute=True),
             solve=lambda loads: self._substitute(loads / scale) / scale,
             scale=scale,
         )
@@ -150,7 +150,7 @@ class FrontalFactorisation:
 
     def _substitute(self, loads: np.ndarray) -> np.ndarray:
         """Forwards y = F_pp^-1 f_p and f_r -= F_rp y; then backwards x_p = y - R x_r."""
-        x = np.zeros((len(loads) + 1, loads.shape[1]), self._blocks.dtype)  # with the rims' last row
+        x = np.zeros((len(loads) + 1, loads.shape[1]), self._blocks.dtype)  # the last row is the rims' dummy
         x[:-1] = loads.take(self._order, axis=0)
         x = x[:, 0] if loads.shape[1] == 1 else x  # a vector is indexed faster
         for step in self._steps:

@@ -20,9 +20,7 @@ from functools import cache
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 
-from fieldsolver.mesh.mesh import EDGES
-
-VERTICES = np.array([[0.0, 1.0, 0.0], [0.0, 0.0, 1.0]])  # (x and y, vertex)
+from fieldsolver.mesh.reference_triangle import EDGES, VERTICES
 
 
 @cache
@@ -41,6 +39,12 @@ def triangle_rule(count: int) -> tuple[np.ndarray, np.ndarray]:
     points, weights = gauss_rule(count)
     x, y = np.outer(1 - points, points).ravel(), np.repeat(points, count)
     return np.array([x, y]), np.outer(weights * (1 - points), weights).ravel()
+
+
+def points_on_sides(sides: np.ndarray, t: np.ndarray) -> np.ndarray:
+    """Reference points (2, sides, q) along these sides of the triangle, with t = 0 at the lower vertex."""
+    start, end = (VERTICES[:, vertex, None] for vertex in EDGES[sides].T)
+    return start + (end - start) * t
 
 
 def interior_scalar_count(order: int) -> int:

@@ -121,10 +121,10 @@ def windings(mesh: Mesh) -> list[Helix]:
     return helices
 
 
-def lowest(inverse: ShiftInvert, count: int, width: int = 0) -> tuple[np.ndarray, np.ndarray]:
+def lowest(inverse: ShiftInvert, count: int) -> tuple[np.ndarray, np.ndarray]:
     """The `count` lowest positive eigenvalues and ties of the last, with their fields. The shift is < 0."""
     choose = partial(_lowest_rows, count=count)
-    ritz, rows = iterate_until_chosen(inverse, count + _SPARE_EIGENVALUES, choose, width)
+    ritz, rows = iterate_until_chosen(inverse, count + _SPARE_EIGENVALUES, choose)
     if rows is None:
         raise SolveError("the cutoffs did not converge within memory. Ask for fewer.")
     return ritz.values[rows].real, ritz.vectors(rows)

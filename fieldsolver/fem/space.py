@@ -20,10 +20,11 @@ from skfem.assembly import Dofs
 
 from fieldsolver.fem.assembly_tree import ElementTree
 from fieldsolver.fem.elements import BlendedMapping, ScalarElement, invert
-from fieldsolver.fem.reference import VERTICES, rotational_basis, scalar_basis, triangle_rule
+from fieldsolver.fem.reference import rotational_basis, scalar_basis, triangle_rule
 from fieldsolver.geometry.plane import twice_area
 from fieldsolver.mesh.bend import arc_ratios, arc_ratios_on_edges
-from fieldsolver.mesh.mesh import EDGES, Mesh, Region
+from fieldsolver.mesh.mesh import Mesh, Region
+from fieldsolver.mesh.reference_triangle import EDGES, VERTICES
 
 _CHUNK = 150_000  # numbers in one temporary, so that it stays in the cache
 _UNIFORM = 1e-14  # relative: what rounding leaves between the points of a straight element of one material
@@ -207,12 +208,12 @@ def _element_matrices(weights: np.ndarray, tables: np.ndarray) -> np.ndarray:
     """
     terms, points, size = tables.shape
     rule = triangle_rule(isqrt(points))[1]
-    if len(rule) != points:  # not a triangle's rule
+    if len(rule) != points:  # a rule along an edge
         return _weighted_gram(np.hstack(list(weights)), np.vstack(list(tables)))
-    first, is_varying = multiples_of_rule(weights, rule)
+    multiples, is_varying = multiples_of_rule(weights, rule)
     of_reference = (tables.transpose(0, 2, 1) * rule) @ tables
     of_reference = (of_reference + of_reference.transpose(0, 2, 1)) / 2
-    matrices = (first.T @ of_reference.reshape(terms, -1)).reshape(-1, size, size)
+    matrices = (multiples.T @ of_reference.reshape(terms, -1)).reshape(-1, size, size)
     if is_varying.any():
         matrices[is_varying] = _weighted_gram(
             np.hstack(list(weights[:, is_varying])), np.vstack(list(tables))

@@ -56,28 +56,28 @@ def pivoted_lu(matrix: sparse.csc_matrix) -> SuperLU:
 
 def refinements_needed(matrix: sparse.csc_matrix, lu: SuperLU, scale: np.ndarray) -> int | None:
     with naming_failures(matrix.shape[0]):
-        return refinements_for(times=matrix.dot, sizes_times=abs(matrix).dot, solve=lu.solve, scale=scale)
+        return refinements_for(times=matrix.dot, absolute_times=abs(matrix).dot, solve=lu.solve, scale=scale)
 
 
 def refinements_for(
-    *, times: Operator, sizes_times: Operator, solve: Operator, scale: np.ndarray
+    *, times: Operator, absolute_times: Operator, solve: Operator, scale: np.ndarray
 ) -> int | None:
     """How many steps of iterative refinement make trial solves accurate; None if the factors are unfit.
 
-    `times` and `sizes_times` multiply by the matrix, and by the sizes of its entries.
-    `scale` turns the matrix's unknowns into the caller's. The first trial has an even load, and its residual
-    is held against the largest row. But a tiny pivot makes a few rows huge, which hide all others. So the
-    other trials hold each row against its own size (Oettli and Prager). They have even answers, in both sets
-    of unknowns: an even load would excite what is nearly singular, and swamp the rows that are sound.
+    `times` and `absolute_times` multiply by the matrix A, and by |A|, taken entry by entry.
+    `scale` turns the matrix's unknowns into the caller's. The first trial has a load of order 1 in every row,
+    and gives the normwise backward error. But a tiny pivot makes a few rows huge, which hide all others. So
+    the other trials give the componentwise one (Oettli and Prager). Their answers are of order 1 instead, in
+    either set of unknowns: such a load would excite what is nearly singular, and swamp the sound rows.
     """
-    even = np.cos(np.arange(len(scale)) * _PROBE_ANGLE)[:, None]
-    loads = np.asfortranarray(np.hstack([even, times(np.hstack([even, even / scale]))]))
+    probe = np.cos(np.arange(len(scale)) * _PROBE_ANGLE)[:, None]
+    loads = np.asfortranarray(np.hstack([probe, times(np.hstack([probe, probe / scale]))]))
     answers, residuals = np.zeros_like(loads), loads
     for steps in range(_MOST_REFINEMENTS + 1):
         with np.errstate(all="ignore"):
             answers += solve(residuals)
             residuals = loads - times(answers)
-            misses, terms = abs(residuals), sizes_times(abs(answers)) + abs(loads)
+            misses, terms = abs(residuals), absolute_times(abs(answers)) + abs(loads)
             overall = misses[:, 0].max() / terms[:, 0].max()
             worst_row = (misses[:, 1:] / np.maximum(terms[:, 1:], np.finfo(float).tiny)).max()
         if overall <= _GOOD_OVERALL and worst_row <= _GOOD_IN_ANY_ROW:

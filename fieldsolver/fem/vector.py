@@ -32,7 +32,7 @@ from fieldsolver.mesh.mesh import NONE, Mesh
 
 # Wavenumber times longest edge. With u = p + phi rounding grows as its fourth power: four digits by here.
 _LARGE_ELEMENT = 10
-_BATCH_NUMBERS = 150_000
+_BATCH_NUMBERS = 150_000  # in the matrices of one batch of elements, so that they stay in the cache
 _ALL = slice(None)
 
 
@@ -80,8 +80,9 @@ class VectorSpace:
         # The unknown of a scalar function is p itself on perfect metal, and wherever a large element has it.
         self._is_p = self._numbers.u == NONE
         self._is_p[space.outer_dofs[large]] = True
-        is_lossy = is_metal if (is_metal & ~perfect).any() else np.zeros_like(is_metal)  # else no levels
-        self._levels, self._is_level = metal_levels(mesh, is_lossy, self._numbers.phi, self.outer_size)
+        # Perfect metal has one phi already, so levels are needed only if some metal is lossy.
+        has_level = is_metal if (is_metal & ~perfect).any() else np.zeros_like(is_metal)
+        self._levels, self._is_level = metal_levels(mesh, has_level, self._numbers.phi, self.outer_size)
         self.gather = self._gather()
         if self._is_level.any():
             self.gather = self.gather @ self._levels
@@ -95,7 +96,7 @@ class VectorSpace:
         return sparse.csr_matrix((entries.data[kept], (entries.row[kept], entries.col[kept])), entries.shape)
 
     def _gather(self) -> sparse.csr_matrix:
-        """Each outer function takes its own unknown. In a small element u = p + phi, if that is only p."""
+        """Each outer function takes its own unknown. Where that is p, a small element adds phi for its u."""
         mesh, dofs, numbers = self.space.mesh, self.space.outer_dofs, self._numbers
         shared = np.tile(np.arange(self.outer_size - self.slots.shared, self.outer_size), (len(mesh), 1))
         phi = numbers.phi[dofs]

@@ -7,10 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fieldsolver.constants import C0
-from fieldsolver.fem.reference import gauss_rule
+from fieldsolver.fem.reference import gauss_rule, points_on_sides
 from fieldsolver.mesh.mesh import Mesh
-from fieldsolver.mesh.reference_triangle import EDGES, VERTICES
-from fieldsolver.modes.media import permittivity
+from fieldsolver.modes.media import INDEX_ROUNDING, permittivity
 from fieldsolver.modes.mode import Mode
 from fieldsolver.modes.request import ModeRequest
 from fieldsolver.modes.skin import conducts
@@ -19,7 +18,6 @@ from fieldsolver.section.layout import SIDES, Layout
 
 _ON_WALL = 1e-9  # in half sizes
 _EDGE_POINTS = 4  # an estimate needs no more
-_ROUNDING = 1e-9  # squared indices that differ by a smaller share are equal
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,7 +70,7 @@ def core_level(layout: Layout, mesh: Mesh, request: ModeRequest) -> float:
         return np.inf
     arc = max(1 + x / layout.bend.radius for x in layout.walls.bounds[:2]) if layout.bend else 1.0
     level = max(min(levels[side] for side in facing) for facing in (SIDES[:2], SIDES[2:]))
-    return level * arc**2 * (1 + _ROUNDING)
+    return level * arc**2 * (1 + INDEX_ROUNDING)
 
 
 def _wall(mesh: Mesh, side: str, bound: float, request: ModeRequest) -> Wall | None:
@@ -93,13 +91,12 @@ def _wall(mesh: Mesh, side: str, bound: float, request: ModeRequest) -> Wall | N
     if eps.min() > 0 and not any(conducts(region.medium, request.frequency) for region in regions):
         level = _level(eps[[1, 0, 2]] if is_upright else eps, mu, lengths, request.k)
     t, weights = gauss_rule(_EDGE_POINTS)
-    start, end = (VERTICES[:, vertex, None] for vertex in EDGES[local].T)
     return Wall(
         side=side,
         place=bound,
         starts=along[edges].min(axis=1),
         elements=elements,
-        reference=start + (end - start) * t,
+        reference=points_on_sides(local, t),
         lengths=np.outer(lengths, weights),
         eps=eps,
         mu=mu,

@@ -13,14 +13,13 @@ import numpy as np
 
 from fieldsolver.constants import C0
 from fieldsolver.mesh.mesh import Region
-from fieldsolver.modes.media import permittivity, without_loss
+from fieldsolver.modes.media import INDEX_ROUNDING, permittivity, without_loss
 from fieldsolver.modes.skew_slab import skew_index_squared
 from fieldsolver.modes.skin import complex_depth, conducts
 from fieldsolver.modes.slab import MAGNETIC, Dielectric, Layer, Walls, fundamental_index_squared
 from fieldsolver.section.layout import SIDES, Layout
 
 _FAR = 1e6  # half sizes: where the surroundings are looked at, beyond the reach of any graded core
-_ROUNDING = 1e-9  # squared indices that differ by a smaller share are equal
 # A graded medium becomes a staircase with steps here, in half sizes: 0.02 apart in the middle, out to 200.
 _GRADED_STEPS = np.sinh(np.linspace(-6, 6, 601))
 
@@ -70,7 +69,7 @@ def surroundings(layout: Layout, center: complex, size: float, frequency: float)
         media=media,
         half_spaces=tuple(n2 for n2, layer in zip(media, layers, strict=True) if np.isinf(layer.thickness)),
         is_layered=any(len(stack) > 1 for stack in stacks),
-        has_film=has_real_plates or has_metal_film or max(media, default=0) > slowest * (1 + _ROUNDING),
+        has_film=has_real_plates or has_metal_film or max(media, default=0) > slowest * (1 + INDEX_ROUNDING),
         has_metal_film=has_metal_film,
     )
 

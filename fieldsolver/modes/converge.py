@@ -36,7 +36,7 @@ _MOST_TRUNCATION = 0.3  # of the tolerance, on a mesh that ends early
 _MOST_LINE_PLANS = 3  # rings that are too short misplace a mode, so the second plan may not do either
 
 _TAIL_SAFETY = 4  # a stretched film aims this far below the tolerance
-_SPARE_STRETCH, _MOST_STRETCH = 0.15, 6
+_SPARE_STRETCH, _MOST_STRETCH = 0.15, 6  # of the radius to which the rings follow a film
 _LEAST_GAP = 1e-30  # in beta^2, above the film's own mode
 
 
@@ -73,10 +73,10 @@ def converge_modes(layout: Layout, request: ModeRequest, least_radius: float = 0
 def _converge_planned(
     planner: Callable[[float], SearchPlan], request: ModeRequest, least_radius: float
 ) -> ConvergedModes:
-    """`planner` takes the stretch of a film."""
+    """`planner` takes the factor by which the rings follow a film further than usual."""
     plan = planner(1.0)
     exponents = _exponents(plan, request)
-    ahead = Forecast(plan=plan, count=request.sought, start=WarmStart())
+    ahead = Forecast.none(plan, request)
     if can_forecast(plan, request, exponents):
         with suppress(SolveError):  # a low order may fail where the full one does not
             problem_at = partial(_first_problem, request, exponents)
@@ -90,14 +90,12 @@ def _converge_planned(
     # Along a film the rings are dear, so they go only as far as the longest tail turns out to need.
     if around and around.has_film and not request.near and solved.errors.max(initial=0) > request.tol:
         plan = planner(_stretch_for_tails(solved))
-        ahead = Forecast(plan=plan, count=request.sought, start=WarmStart())
-        return _refine(ahead, request, _exponents(plan, request))
+        return _refine(Forecast.none(plan, request), request, _exponents(plan, request))
     return solved
 
 
 def _first_problem(request: ModeRequest, exponents: np.ndarray, plan: SearchPlan, order: int) -> Problem:
-    unforeseen = Forecast(plan=plan, count=request.sought, start=WarmStart())
-    return _MeshSolver(unforeseen, request, exponents).first_problem(order)
+    return _MeshSolver(Forecast.none(plan, request), request, exponents).first_problem(order)
 
 
 def _converge_line(layout: Layout, request: ModeRequest, waves: LineWaves) -> ConvergedModes:
@@ -105,8 +103,7 @@ def _converge_line(layout: Layout, request: ModeRequest, waves: LineWaves) -> Co
     attempts = []
     for _ in range(_MOST_LINE_PLANS):
         plan = plan_search(layout, request)
-        ahead = Forecast(plan=plan, count=request.sought, start=WarmStart())
-        attempts.append(_refine(ahead, request, _exponents(plan, request)))
+        attempts.append(_refine(Forecast.none(plan, request), request, _exponents(plan, request)))
         problem, squares = attempts[-1].problem, attempts[-1].modes.squares
         is_held = line_truncation(problem, squares).max() < _MOST_TRUNCATION * request.tol
         if is_held or attempts[-1].errors.max() < request.tol:

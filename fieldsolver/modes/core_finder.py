@@ -7,18 +7,18 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from fieldsolver.fem.reference import points_on_sides
 from fieldsolver.materials.medium import Medium
 from fieldsolver.mesh.build import build_mesh
 from fieldsolver.mesh.locate import locate
 from fieldsolver.mesh.mesh import NONE, Mesh
-from fieldsolver.mesh.reference_triangle import EDGES, VERTICES
 from fieldsolver.modes.claddings import surroundings
 from fieldsolver.modes.cores import Cavity, Circle, Well
 from fieldsolver.modes.jackets import medium_square, outline_points
+from fieldsolver.modes.media import INDEX_ROUNDING
 from fieldsolver.modes.window import IndexProfile
 from fieldsolver.section.layout import Layout, Patch
 
-_DISTINCT = 1e-9  # squared indices that differ by a smaller share are equal
 _PIXELS = 200  # across the section
 _POINTS_PER_PIXEL = 2  # along an outline
 _NECK = 0.7  # of a cavity's radius: a gap whose half width is less holds the field in
@@ -48,7 +48,7 @@ def _is_central(circle: Circle, mesh: Mesh) -> bool:
 
 def wells_and_sinks(mesh: Mesh, squares: np.ndarray, barrier: float) -> tuple[np.ndarray, np.ndarray]:
     """Of the elements that are denser than `barrier`. A sink reaches a far corner, which a slab does not."""
-    is_dense = squares > barrier * (1 + _DISTINCT)
+    is_dense = squares > barrier * (1 + INDEX_ROUNDING)
     first, second = mesh.topology.f2t
     part = mesh.components(is_dense[first] != is_dense[second])
     middles = mesh.points[mesh.triangles].mean(axis=1)
@@ -93,7 +93,7 @@ def _isolated(layout: Layout, well: Circle, barrier: float, filler: Medium, freq
     """`filler` takes the place of every dense half space, and of each dense shape round the well."""
 
     def is_dense(medium: Medium) -> bool:
-        return medium_square(medium, frequency) > barrier * (1 + _DISTINCT)
+        return medium_square(medium, frequency) > barrier * (1 + INDEX_ROUNDING)
 
     def is_sink(patch: Patch) -> bool:
         if patch.bounds:
@@ -163,9 +163,8 @@ def _wall_points(mesh: Mesh, spacing: float) -> np.ndarray:
     if not len(edges):
         return np.zeros(0, dtype=complex)
     sides = (mesh.element_edges[first[edges]] == edges[:, None]).argmax(axis=1)
-    start, end = (VERTICES[:, vertex, None] for vertex in EDGES[sides].T)
     along = np.linspace(0, 1, int(mesh.edge_lengths[edges].max() / spacing) + 2)
-    return mesh.map(start + (end - start) * along, first[edges])[0].ravel()
+    return mesh.map(points_on_sides(sides, along), first[edges])[0].ravel()
 
 
 def _laplacian(is_inside: np.ndarray) -> sparse.csc_matrix:

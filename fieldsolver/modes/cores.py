@@ -15,6 +15,7 @@ import numpy as np
 from scipy import sparse
 
 from fieldsolver.geometry.curves import Arc, Loop
+from fieldsolver.geometry.measures import circle_about
 from fieldsolver.section.layout import Layout
 
 
@@ -26,8 +27,8 @@ class Circle:
     @classmethod
     def about(cls, points: np.ndarray) -> Circle:
         """That holds them all: about the middle of their box or about their mean, whichever is smaller."""
-        middle = complex(points.real.min() + points.real.max(), points.imag.min() + points.imag.max()) / 2
-        circles = [cls(center, float(np.abs(points - center).max())) for center in (middle, points.mean())]
+        mean = points.mean()
+        circles = cls(*circle_about(points)), cls(mean, float(np.abs(points - mean).max()))
         return min(circles, key=lambda circle: circle.radius)
 
     @property

@@ -1,5 +1,6 @@
 """How many layers each corner needs, from the modes of a cheap solve on the first mesh.
 
+A tip is an element that touches the corner, and a mild corner has s >= MILD_CORNER.
 The error in a tip with the field r^s falls as order^(-4s). A `load` is an error over the tolerance.
 """
 
@@ -16,7 +17,7 @@ from fieldsolver.modes.estimate import discretisation_indicators
 from fieldsolver.modes.fields import ModeFields
 
 _TIP_SHARE = 0.25  # of a coarse tip's error at the low order: the rest is the smooth field's
-# At this order, the median over 93 corners of 30 guides. Two in three lie within a factor of 2.
+# Fitted: at this order, the median over 93 corners of 30 guides. Two in three lie within a factor of 2.
 _MILD_TIP_ERROR, _FITTED_ORDER = 0.055, 5
 _MILD_TARGET = 0.19  # the load of all corners together: a higher one loses more in second passes
 _LEAST_GAIN = 1.5  # a layer that gains less leaves the rest to a higher order

@@ -15,14 +15,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fieldsolver.constants import C0, MU0
+from fieldsolver.constants import FREE_SPACE_IMPEDANCE
 from fieldsolver.fem.indicators import TopDegreeEnergy
 from fieldsolver.fem.space import Space, to_physical
 from fieldsolver.modes.fields import ModeFields, Values
 from fieldsolver.modes.pencil import Pencil
 from fieldsolver.modes.static_fields import signal_of_vertices
 
-_FREE_SPACE_IMPEDANCE = MU0 * C0
 _LEAST_LOSS = 1e-12  # of the electric energy: G is not resolved below it
 
 
@@ -39,14 +38,14 @@ def net_currents(pencil: Pencil, fields: ModeFields, beta: np.ndarray, signals: 
         magnetic = pencil.inverse_mu[rows] * (values.w * slope[:, None]).sum(axis=0)
         displacement = pencil.k**2 * pencil.permittivity[2, rows] * values.p * chi[0]
         currents[number] = ((magnetic - displacement) * space.weights[rows]).sum(axis=(1, 2))
-    return -beta / (pencil.k * _FREE_SPACE_IMPEDANCE) * currents * mesh.scale
+    return -beta / (pencil.k * FREE_SPACE_IMPEDANCE) * currents * mesh.scale
 
 
 def cross_powers(pencil: Pencil, values: Values, beta: np.ndarray) -> np.ndarray:
     """int E_m x conj(H_n) . z in W, as (m, n). On the diagonal it is twice the complex power."""
     weights = pencil.inverse_mu.conj() * np.abs(pencil.space.weights) * pencil.space.mesh.scale**2
     products = np.einsum("cmeq,cneq->mn", values.e * weights, values.w.conj(), optimize=True)
-    return products * beta.conj() / (pencil.k * _FREE_SPACE_IMPEDANCE)
+    return products * beta.conj() / (pencil.k * FREE_SPACE_IMPEDANCE)
 
 
 def reactions(pencil: Pencil, values: Values, beta: np.ndarray) -> np.ndarray:
@@ -56,7 +55,7 @@ def reactions(pencil: Pencil, values: Values, beta: np.ndarray) -> np.ndarray:
     analytic, and so does not. The two agree wherever H has one phase.
     """
     weights = pencil.inverse_mu * pencil.space.weights * pencil.space.mesh.scale**2
-    return (values.e * values.w * weights).sum(axis=(0, 2, 3)) * beta / (pencil.k * _FREE_SPACE_IMPEDANCE)
+    return (values.e * values.w * weights).sum(axis=(0, 2, 3)) * beta / (pencil.k * FREE_SPACE_IMPEDANCE)
 
 
 def go_current(currents: np.ndarray) -> np.ndarray:

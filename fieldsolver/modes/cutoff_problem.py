@@ -121,9 +121,8 @@ def _energies(mode: ModeFields, permittivity: np.ndarray, inverse_mu: np.ndarray
     values = mode.values()
     electric = np.array([*values.e, np.abs(mode.axial[0]) * values.p])[:, 0]
     curl = np.array([*(values.w - values.e), values.curl])[:, 0]
-    return (np.array([electric**2 * permittivity, curl**2 * inverse_mu]) * mode.space.weights).sum(
-        axis=(1, 3)
-    )
+    densities = np.array([electric**2 * permittivity, curl**2 * inverse_mu])
+    return (densities * mode.space.weights).sum(axis=(1, 3))
 
 
 def _inside_frame(fields: ModeFields) -> ModeFields:

@@ -30,13 +30,13 @@ def group_indices_of(
     vectors: np.ndarray,
     shapes: Iterable[ModeFields] | None = None,
 ) -> np.ndarray:
-    """They need the left eigenvectors: the right ones, or where C is not zero, the mirror image's."""
+    """They need the left eigenvectors: the right ones, or where C is not zero, the transpose's own."""
     pencil = problem.pencil
     if not pencil.quadratic:
         return group_indices(pencil, beta, vectors, vectors, shapes)
     if pencil.is_hermitian:
         return group_indices(pencil, beta, vectors, vectors.conj(), shapes)
-    transposed = Pencil(pencil.space, pencil.frequency, mirrored=True)
+    transposed = Pencil(pencil.space, pencil.frequency, transposed=True)
     left = find_modes(replace(problem, pencil=transposed), start).modes
     if not len(left):
         return np.full(len(beta), np.nan)

@@ -20,9 +20,9 @@ from fieldsolver.modes.pencil import Pencil
 
 # A TEM wave's beta is right on any mesh. This share of beta^2 |e|^2 counts as error, to refine its field too.
 _FIELD_ERROR_SHARE = 1e-3
-_MOST_KEPT_COORDINATES = 10_000
+_MOST_KEPT_COORDINATES = 10_000  # of reference points whose tables of basis functions are cached
 _MOST_KEPT_POINTS = 600_000  # over all modes: their values then take up to 60 MB
-_ONE_SIGNED = 2  # on a bound in which less is left to cancel than the estimate's margins count on
+_ONE_SIGNED = 2  # a margin on the bound by the larger part: `estimate` counts on a cancellation it lacks
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -135,16 +135,19 @@ class ModeFields:
     def shares_outside(self) -> tuple[np.ndarray, np.ndarray]:
         """Each mode's share of |E_t|^2 in the rings of open space, and in the last ring alone."""
         ring = self.space.mesh.ring
-        # One mode at a time, to spare memory.
-        by_element = np.array([self.pick([row]).element_intensities() for row in range(len(self))])
+        by_element = self.element_intensities()
         total = by_element.sum(axis=1)
         in_rings = by_element[:, ring > 0].sum(axis=1)
         in_last_ring = by_element[:, ring == ring.max()].sum(axis=1)
         return in_rings / total, in_last_ring / total
 
     def element_intensities(self) -> np.ndarray:
-        """The integral of |E_t|^2 over each element."""
-        return (np.abs(self.values().e) ** 2 * np.abs(self.space.weights)).sum(axis=(0, 1, 3))
+        """The integrals (modes, elements) of |E_t|^2. One mode is evaluated at a time, to spare memory."""
+        weights, each_e = (
+            np.abs(self.space.weights),
+            (self.pick([row]).values().e for row in range(len(self))),
+        )
+        return np.array([(np.abs(e) ** 2 * weights).sum(axis=(0, 1, 3)) for e in each_e])
 
     def indicators(
         self,
@@ -176,9 +179,8 @@ class ModeFields:
         e, w, curl, grad_p, p = self.top_degree_norms()
         nu, k2 = np.abs(inverse_mu[:, 0]), k2[:, None]
         beta2, axial2 = np.abs(squares)[:, None], np.abs(self.axial)[:, None] ** 2
-        arcs = np.broadcast_to(self.space.arc, self.space.weights.shape)[
-            :, : None if self.space.mesh.curvature else 1
-        ]
+        arcs = np.broadcast_to(self.space.arc, self.space.weights.shape)
+        arcs = arcs if self.space.mesh.curvature else arcs[:, :1]
         arc = np.abs(arcs).mean(axis=1)
         local = squares[:, None] / arcs.mean(axis=1) ** 2 * inverse_mu[:, 0]
         beta2, axial2 = beta2 / arc**2, axial2 / arc**2

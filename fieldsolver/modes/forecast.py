@@ -1,4 +1,4 @@
-"""What a cheap solve tells of an open guide's first modes, so that the dear one needs only a lean mesh.
+"""What a cheap solve tells of an open guide's first modes, so that the full one needs only a lean mesh.
 
 The first mesh must hold a mode however near to cutoff, and every corner as if the field were strong there.
 A solve at a low order shows how many modes there are, how far their tails reach, and which corners they feel.
@@ -47,7 +47,12 @@ class Forecast:
     count: int  # of the modes to seek
     start: WarmStart
     layers: np.ndarray | None = None  # round each vertex, if all the wanted modes were seen
-    rivals: float = -np.inf  # beta^2 that no mode can reach which the quotas of parities leave out
+    rivals: float = -np.inf  # an upper bound on beta^2 of the modes that `start.quotas` leave out
+
+    @classmethod
+    def none(cls, plan: SearchPlan, request: ModeRequest) -> Forecast:
+        """Nothing is foreseen: the whole plan, and a cold start."""
+        return cls(plan=plan, count=request.sought, start=WarmStart())
 
 
 def _rough_order(count: int, exponents: np.ndarray) -> int:
@@ -58,7 +63,7 @@ def _rough_order(count: int, exponents: np.ndarray) -> int:
 def can_forecast(plan: SearchPlan, request: ModeRequest, exponents: np.ndarray) -> bool:
     """For a few modes of an open guide, where the search walks down the real axis.
 
-    One order above the cheap solve's, the dear one costs too little more.
+    One order above the cheap solve's, the full one costs too little more to gain by it.
     """
     if not plan.is_open or request.near or windings(plan.mesh):
         return False

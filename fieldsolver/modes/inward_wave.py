@@ -15,11 +15,12 @@ from __future__ import annotations
 import numpy as np
 
 from fieldsolver.modes.claddings import Surroundings
+from fieldsolver.modes.media import INDEX_ROUNDING
 from fieldsolver.modes.mode import Mode, first_few
 from fieldsolver.modes.pencil import Pencil
 
+_MOST_AS_PER_CENT = 0.5  # of alpha: a larger change is not put in figures
 _NOTABLE = 0.03  # of alpha: a bend's radiation is refined no further
-_ROUNDING = 1e-9  # squared indices that differ by a smaller share are equal
 
 
 def inward_wave_warnings(
@@ -48,7 +49,7 @@ def inward_wave_warnings(
         return []
     names = first_few(moved)
     most = max(moved.values())
-    size = "its own size or more" if most > 0.5 else f"about {100 * most:.0f} %"
+    size = "its own size or more" if most > _MOST_AS_PER_CENT else f"about {100 * most:.0f} %"
     return [
         f"What leaks from {names} towards the centre of the bend is taken as lost. In an endless cladding it "
         f"would come back, and could move the loss up or down by {size}. If the real cladding "
@@ -60,7 +61,7 @@ def _returning(around: Surroundings, index: float, radius: float, loss: float) -
     """The share of the amplitude that comes back, for a `radius` in units of 1 / k and |Im eps| = `loss`."""
     rate, distance = np.sqrt(around.slowest - index**2), radius * (1 - index / np.sqrt(around.slowest))
     damping = float(np.exp(-2 * loss * distance / rate))
-    if around.slowest > max(around.half_spaces, default=0.0) * (1 + _ROUNDING):
+    if around.slowest > max(around.half_spaces, default=0.0) * (1 + INDEX_ROUNDING):
         return damping
     spreading = min(float(2 * np.pi * rate * distance) ** -0.5, 1.0)
     return damping * (spreading**3 if len(set(around.half_spaces)) > 1 else spreading)

@@ -35,6 +35,10 @@ def enclosing_circle(loops: list[Loop]) -> Circle:
     return Circle(circle.center, _SAMPLING_MISS * circle.radius)
 
 
+def circle_round_shapes(layout: Layout) -> Circle:
+    return enclosing_circle([loop for patch in layout.patches for loop in patch.loops])
+
+
 def medium_square(medium: Medium, frequency: float) -> float:
     """n^2; of a graded medium, without its profile."""
     if medium.is_graded:

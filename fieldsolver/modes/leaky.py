@@ -20,8 +20,9 @@ from fieldsolver.modes.claddings import surroundings
 from fieldsolver.modes.converge import converge_modes
 from fieldsolver.modes.core_finder import find_core
 from fieldsolver.modes.cores import Cavity, Well
-from fieldsolver.modes.jackets import enclosing_circle, medium_square, without_jackets
+from fieldsolver.modes.jackets import circle_round_shapes, medium_square, without_jackets
 from fieldsolver.modes.loss_error import LEAST_LEAKAGE
+from fieldsolver.modes.media import INDEX_ROUNDING
 from fieldsolver.modes.mode import Mode
 from fieldsolver.modes.plan import ABSURDLY_MANY
 from fieldsolver.modes.radial.converge import converge_roots
@@ -37,7 +38,6 @@ from fieldsolver.tables import DB_PER_NEPER, engineering
 CAVITY_MODES = 6  # given by default: those of LP01 and LP11. The rest leak ever faster, without end
 _ONE_GROUP = 1.05  # drum levels whose depths differ by a smaller factor
 _SEED_TOLERANCE = 1e-3
-_ROUNDING = 1e-9  # squared indices that differ by a smaller share are equal
 
 _RESOLVED = 0.3  # of a leakage: with a larger error it has not one digit
 
@@ -53,7 +53,7 @@ def is_open_dielectric(layout: Layout, frequency: float) -> bool:
 def _cladding(layout: Layout, frequency: float) -> float:
     if not any(patch.bounds for patch in layout.patches):
         return max(medium_square(layout.background, frequency), 0.0)
-    size = enclosing_circle([loop for patch in layout.patches for loop in patch.loops]).radius
+    size = circle_round_shapes(layout).radius
     return surroundings(layout, 0j, size, frequency).slowest
 
 
@@ -62,7 +62,7 @@ def _may_guide(layout: Layout, frequency: float) -> bool:
     squares = np.array([medium_square(patch.medium, frequency) for patch in layout.patches])
     is_graded = any(patch.medium.is_graded for patch in layout.patches)
     highest = max(squares.max(), medium_square(layout.background, frequency))
-    return is_graded or squares.min() < 0 or highest > _cladding(layout, frequency) * (1 + _ROUNDING)
+    return is_graded or squares.min() < 0 or highest > _cladding(layout, frequency) * (1 + INDEX_ROUNDING)
 
 
 def guides_nothing(layout: Layout, request: ModeRequest) -> bool:
@@ -86,7 +86,7 @@ def without_thick_jacket(layout: Layout, request: ModeRequest) -> tuple[Layout, 
     frequency, straight = request.frequency, replace(layout, bend=None)
     if request.line or request.evanescent or not is_open_dielectric(straight, frequency):
         return layout, []
-    radius = enclosing_circle([loop for patch in layout.patches for loop in patch.loops]).radius
+    radius = circle_round_shapes(layout).radius
     densest = max(medium_square(patch.medium, frequency) for patch in layout.patches)
     contrast = densest - medium_square(layout.background, frequency)
     # V^2 / 2 modes, if the densest medium filled the section. A hollow core may lie in a dense background.
@@ -112,7 +112,7 @@ def without_thick_jacket(layout: Layout, request: ModeRequest) -> tuple[Layout, 
 def _has_only_leaky_core(layout: Layout, request: ModeRequest) -> bool:
     background = medium_square(layout.background, request.frequency)
     core = find_core(layout, request.frequency, request.k)
-    return core is not None and core.top <= background * (1 + _ROUNDING)
+    return core is not None and core.top <= background * (1 + INDEX_ROUNDING)
 
 
 def _is_at_core(layout: Layout, request: ModeRequest) -> bool:
@@ -129,7 +129,7 @@ def seeded(layout: Layout, request: ModeRequest) -> ModeRequest:
     may_guide = _may_guide(layout, frequency)
     if request.near is None:
         return request if may_guide else for_core(layout, request)
-    if request.near**2 > _cladding(layout, frequency) * (1 + _ROUNDING):
+    if request.near**2 > _cladding(layout, frequency) * (1 + INDEX_ROUNDING):
         return request
     if may_guide and len(guided := _guided_levels(layout, replace(request, count=None))):
         return replace(request, seeds=_nearest(guided, request))

@@ -3,6 +3,8 @@
 The wanted indices are roughly known, so the PML is as thin as they allow. Round a fibre it starts on a circle
 (`mesh.round_rim`). In its walls and its jacket the field is weak, and varies across them and hardly along:
 there the mesh starts as coarse as the shapes allow, and the error estimate refines it.
+
+It takes the steps of `plan.plan_search`, but its window, rings and wavenumbers come from the known indices.
 """
 
 from __future__ import annotations
@@ -18,9 +20,9 @@ from fieldsolver.mesh.mesh import Mesh
 from fieldsolver.mesh.round_rim import build_round_mesh
 from fieldsolver.modes.claddings import surroundings
 from fieldsolver.modes.core_finder import wells_and_sinks
-from fieldsolver.modes.cores import Circle, Well
+from fieldsolver.modes.cores import Well
 from fieldsolver.modes.domain import mode_domain
-from fieldsolver.modes.jackets import enclosing_circle
+from fieldsolver.modes.jackets import circle_round_shapes
 from fieldsolver.modes.plan import SearchPlan
 from fieldsolver.modes.request import ModeRequest
 from fieldsolver.modes.resolution import (
@@ -54,7 +56,7 @@ def plan_for_core(layout: Layout, request: ModeRequest) -> SearchPlan:
     frequency, core = request.frequency, request.core
     assert request.near is not None
     levels = np.array([*request.seeds, *([] if request.is_seeded else [request.near**2])])
-    around = surroundings(layout, 0j, _circle_round(layout).radius, frequency)
+    around = surroundings(layout, 0j, circle_round_shapes(layout).radius, frequency)
     if isinstance(core, Well) and around.is_layered:  # a tail runs furthest along a slab
         around = replace(around, media=(*around.media, core.floor))
     rates = request.k * np.sqrt(np.abs(np.array([*around.media, around.slowest])[:, None] - levels))
@@ -99,10 +101,6 @@ def plan_for_core(layout: Layout, request: ModeRequest) -> SearchPlan:
     )
 
 
-def _circle_round(layout: Layout) -> Circle:
-    return enclosing_circle([loop for patch in layout.patches for loop in patch.loops])
-
-
 def _absorbing_rings(rates: np.ndarray, tol: float, trust: float, size: float) -> list[float]:
     """Distances from the rim: fine for the fastest of the `rates` in 1/m, and far enough for the slowest."""
     slowest = trust * max(rates.min(), _LEAST_RATE * rates.max())
@@ -115,7 +113,7 @@ def _mesher(layout: Layout, request: ModeRequest, rates: np.ndarray) -> Callable
     """With a round rim for a fibre."""
     if request.core is None or any(patch.bounds for patch in layout.patches):
         return build_mesh
-    circle = _circle_round(layout)
+    circle = circle_round_shapes(layout)
     collar = min(_COLLAR / rates.max(), _WIDEST_COLLAR * circle.radius)
     return partial(build_round_mesh, center=circle.center, radius=circle.radius + collar)
 

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from fieldsolver.constants import C0, MU0
+from fieldsolver.constants import FREE_SPACE_IMPEDANCE
 from fieldsolver.fem.field import Field, Part, constant_part
 from fieldsolver.mesh.mesh import NONE, Mesh
 from fieldsolver.modes.eigenpairs import is_below_cutoff
@@ -26,7 +26,6 @@ from fieldsolver.modes.tensor import off_diagonal, tensor_forms
 from fieldsolver.modes.walls import wall_matrices
 from fieldsolver.section.layout import Layout
 
-_FREE_SPACE_IMPEDANCE = MU0 * C0
 _STEP = 1e-5  # of the frequency, in central differences: near eps^(1/3), where rounding equals truncation
 _LEAST_METAL_SHARE = 1e-6  # of the power: earth may carry more, and good metal carries next to none
 
@@ -166,7 +165,7 @@ def measure(shape: ModeFields, pencil: Pencil, beta: complex) -> tuple[ModeField
 def _poynting_flux(values: Values, pencil: Pencil, beta: complex) -> np.ndarray:
     """z . E x conj(H) = conj(beta) e . conj(w) / (k Z0 mu) of one mode, at the quadrature points."""
     e, w = values.e[:, 0], values.w[:, 0]
-    return np.conj(beta * pencil.inverse_mu) / (pencil.k * _FREE_SPACE_IMPEDANCE) * (e * w.conj()).sum(axis=0)
+    return np.conj(beta * pencil.inverse_mu) / (pencil.k * FREE_SPACE_IMPEDANCE) * (e * w.conj()).sum(axis=0)
 
 
 def _power_shares(mesh: Mesh, power: np.ndarray) -> Mapping[str, float]:
@@ -203,7 +202,7 @@ def mode_field(
     layout: Layout, title: str, shape: ModeFields, pencil: Pencil, beta: complex, quiet: Mesh | None
 ) -> Field:
     """E and H of one mode in SI. They are zero on `quiet`: the metal, and the space that it screens."""
-    admittance = pencil.inverse_mu / (pencil.k * _FREE_SPACE_IMPEDANCE)
+    admittance = pencil.inverse_mu / (pencil.k * FREE_SPACE_IMPEDANCE)
 
     def values(elements: np.ndarray, reference: np.ndarray) -> dict[str, np.ndarray]:
         found = shape.values(elements, reference)

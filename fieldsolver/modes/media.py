@@ -8,6 +8,8 @@ from fieldsolver.constants import C0
 from fieldsolver.mesh.mesh import Mesh, Region
 from fieldsolver.modes.skin import conduction
 
+INDEX_ROUNDING = 1e-9  # squared indices that differ by a smaller share are equal
+
 
 def permittivity(region: Region, points: np.ndarray, frequency: float) -> np.ndarray:
     """The diagonal of the relative permittivity, with that of the free charges."""

@@ -12,6 +12,8 @@ from fieldsolver.fem.field import Field, layout_of, parts_of
 from fieldsolver.fem.space import Space
 from fieldsolver.tables import DB_PER_NEPER, plain
 
+_OVERLAP_ORDER = 10  # of the quadrature: high, since the other mode's field has kinks within these elements
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Mode:
@@ -63,7 +65,7 @@ class Mode:
     def overlap(self, other: Mode) -> float:
         """The share of this mode's power that a butt joint passes into the other, reflection aside."""
         part = parts_of(self.field)[0]
-        space = Space(part.mesh, 10)
+        space = Space(part.mesh, _OVERLAP_ORDER)
         points, weights = part.mesh.to_metres(space.points), space.weights * part.mesh.scale**2
         own = part.values(np.arange(len(part.mesh)), space.reference)
         e, h = (

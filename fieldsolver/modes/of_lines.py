@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fieldsolver.constants import C0, MU0
+from fieldsolver.constants import FREE_SPACE_IMPEDANCE
 from fieldsolver.fem.estimate import estimate_error
 from fieldsolver.fem.resonance import windings
 from fieldsolver.mesh.conductors import (
@@ -80,7 +80,7 @@ def power_current_impedance(
         twice_power = reactions(pencil, mode.values(), betas)[0] * np.exp(-2j * phase)
     else:
         twice_power = cross_powers(pencil, mode.values(), betas)[0, 0]
-    if MU0 * C0 * current**2 < max(error, _LEAST_CURRENT) * abs(twice_power):
+    if FREE_SPACE_IMPEDANCE * current**2 < max(error, _LEAST_CURRENT) * abs(twice_power):
         return None
     if not solved.problem.line:  # whose error covers the impedance already
         space, indicators = pencil.space, impedance_indicators(pencil, mode, with_loss=False)

@@ -10,11 +10,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fieldsolver.fem.reference import gauss_rule
+from fieldsolver.fem.reference import gauss_rule, points_on_sides
 from fieldsolver.fem.resonance import windings
 from fieldsolver.fem.vector import solid_edges
 from fieldsolver.mesh.mesh import NONE, Region
-from fieldsolver.mesh.reference_triangle import EDGES, VERTICES
 from fieldsolver.model_error import Omission
 from fieldsolver.modes.eigenpairs import Eigenpairs, forward_root, is_below_cutoff
 from fieldsolver.modes.fields import ModeFields, Values
@@ -180,10 +179,8 @@ class _Terms:
         """The fields at Gauss points on these sides of elements, and ds there."""
         modes, mesh = self._modes, self._mesh
         t, weights = gauss_rule(_EDGE_POINTS)
-        start, end = (VERTICES[:, vertex, None] for vertex in EDGES[sides].T)
-        values = ModeFields.of(self._pencil, modes.squares, modes.vectors).values(
-            elements, start + (end - start) * t
-        )
+        fields = ModeFields.of(self._pencil, modes.squares, modes.vectors)
+        values = fields.values(elements, points_on_sides(sides, t))
         return values, np.outer(mesh.edge_lengths[mesh.element_edges[elements, sides]], weights)
 
 

@@ -18,6 +18,7 @@ _ROUNDNESS = 1e-5  # share of the radius by which a vertex may miss its circle, 
 _SAME_CIRCLE = 3 * _ROUNDNESS  # radii that differ by a smaller share are one circle's
 _LEAST_FACETS = 24  # fewer straight edges are a polygon, although its corners lie on a circle
 _LONE_CIRCLE_REACH = 1.3  # radii; how far out the field round a single wire is looked at
+_AREA_ORDER = 2  # of the rule that measures curved elements
 _LEAST_FILL = 0.98  # share of its bounding box that a rectangular tube fills; rounded corners take the rest
 
 
@@ -71,7 +72,7 @@ def rectangular_tube(mesh: Mesh) -> Rectangle | None:
     axis = np.exp(1j * ((np.angle(longest) + np.pi / 4) % (np.pi / 2) - np.pi / 4))
     upright = np.r_[start, end] / axis
     width, height = np.ptp(upright.real), np.ptp(upright.imag)
-    area = Space(mesh, 2).weights.sum()
+    area = Space(mesh, _AREA_ORDER).weights.sum()
     if area < _LEAST_FILL * width * height:
         return None
     corner = complex(upright.real.min(), upright.imag.min())

@@ -65,7 +65,7 @@ class Factored:
 class Pencil:
     """Its eigenvalue is beta^2, or beta if it is `quadratic`.
 
-    `lossless` keeps only the real parts. `mirrored` reverses pitch and tilt, which transposes it.
+    `lossless` keeps only the real parts. `transposed` reverses pitch and tilt, and so the sign of C.
     `enlargement` multiplies the guide's size, and leaves its materials as they are.
     """
 
@@ -78,7 +78,7 @@ class Pencil:
         frequency: float,
         *,
         lossless: bool = False,
-        mirrored: bool = False,
+        transposed: bool = False,
         enlargement: float = 1.0,
         vectors: VectorSpace | None = None,
     ) -> None:
@@ -89,7 +89,7 @@ class Pencil:
         self.off_diagonal = off_diagonal(mesh, frequency)
         if self.off_diagonal is not None:
             entries = self.off_diagonal.real if lossless else self.off_diagonal
-            self.off_diagonal = np.array([entries[0], *(-entries[1:] if mirrored else entries[1:])])
+            self.off_diagonal = np.array([entries[0], *(-entries[1:] if transposed else entries[1:])])
         self.is_tilted = self.off_diagonal is not None and bool(self.off_diagonal[1:].any())
         self.has_pitch = any(angle for _, _, angle in helices)
         self.quadratic = self.has_pitch or self.is_tilted
@@ -105,7 +105,7 @@ class Pencil:
         )
         mu = mesh.per_region([r.medium.mu_r if lossless else r.medium.permeability for r in mesh.regions])
         self.inverse_mu = 1 / (mu if mu.imag.any() else mu.real)[:, None]
-        self.walls = wall_matrices(self.vectors, frequency, mirrored, lossless)
+        self.walls = wall_matrices(self.vectors, frequency, transposed, lossless)
         self.permittivity = space.material(partial(permittivity, frequency=frequency))
         if lossless:
             self.permittivity = without_loss(self.permittivity)
@@ -211,10 +211,8 @@ class Pencil:
     def largest_loss(self) -> float:
         """k^2 |Im eps| of the lossiest medium, with its magnetic loss: about a mode's most |Im beta^2|."""
         mu = 1 / self.inverse_mu[~(self.space.mesh.is_metal & self.is_conducting)]
-        longest_arc = np.abs(self.space.arc).max()
-        return (np.abs(self.filling.imag) + np.abs(self.filling * mu.imag)).max() * (
-            self.k * longest_arc
-        ) ** 2
+        loss = (np.abs(self.filling.imag) + np.abs(self.filling * mu.imag)).max()
+        return loss * (self.k * np.abs(self.space.arc).max()) ** 2
 
     @property
     def is_countable(self) -> bool:

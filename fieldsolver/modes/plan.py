@@ -82,7 +82,7 @@ class SearchPlan:
 def plan_search(
     layout: Layout, request: ModeRequest, stretch: float = 1.0, mesher: Callable[..., Mesh] = build_mesh
 ) -> SearchPlan:
-    """`stretch` takes a film further out."""
+    """The rings follow a film (see `Surroundings.has_film`) `stretch` times as far as usual."""
     frequency = request.frequency
     rings = partial(mode_rings, layout, request, stretch)
     coarse = mode_domain(layout, mesher(layout, rings), frequency, keeps_outside=request.keeps_outside)

@@ -35,7 +35,7 @@ _LEAST_TRANSVERSE_SHARE = 1e-3  # of beta^2, in choosing the order
 _CORNER_WEIGHT = 0.05  # corners matter this much less to beta than to a capacitance
 _THIN_SKIN = 0.1  # the bound on the metal's share of beta^2, under which its layers may be coarse
 _ORDER_FOR_SKIN = 4  # that the boundary layers suit without a stretch
-_DEAR_ORDER = 6
+_DEAR_ORDER = 6  # from here on, one order more inside metal is spent only on modes that are expected
 _LAYER_DECAYS = 2  # boundary layers are graded as for a skin depth of this many decay lengths
 _TINY_SQUARE, _TINY_WAVENUMBER = 1e-30, 1e-100  # they keep lengths finite where nothing oscillates
 

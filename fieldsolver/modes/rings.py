@@ -60,7 +60,7 @@ _CUTOFF_SAFETY, _CUTOFF_LEAST_TOL, _CUTOFF_GROWTH = 300, 1e-7, 1.15
 
 
 def mode_rings(layout: Layout, request: ModeRequest, stretch: float, size: float) -> list[float]:
-    """The rings' distances from the frame. `stretch` takes a film further out."""
+    """The rings' distances from the frame. They follow a film `stretch` times as far as usual."""
     _check_electrical_size(layout, request, size)
     distances = _rings_for_waves(layout, request, stretch, size)
     unbounded = [layout.background, *(patch.medium for patch in layout.patches if patch.bounds)]

@@ -12,7 +12,9 @@ from fieldsolver.modes.mode import Mode
 from fieldsolver.modes.result import Cutoff, CutoffsResult, ModePoint, ModesResult
 from fieldsolver.tables import DB_PER_NEPER, Column, Table, engineering, per_length, table_of
 
-_FINEST_FRACTION = 1e-3
+_GROUP_INDEX_ERROR = 10  # times that of beta, in choosing the digits that are shown
+_LONGEST_FOR_MICRONS = 1e-4  # wavelength in metres: beyond it a mode's size is given in mm
+_FINEST_FRACTION, _FINEST_DISPERSION = 1e-3, 1e-3  # the least errors shown: absolute, and relative
 _FINEST_LOSS, _FINEST_DEGREES = 1e-5, 1e-3  # more digits would mean nothing to a measurement
 
 
@@ -78,7 +80,7 @@ def _mode_table(point: ModePoint, per: str) -> Table:
             columns.append(_loss_column(modes, "turn", 2 * np.pi * abs(radius)))
     if any(mode.Z0 is not None for mode in modes):
         columns += _impedance_columns(modes)
-    columns.append(column("group index", "", "group_index", 1, 10 * of_beta))
+    columns.append(column("group index", "", "group_index", 1, _GROUP_INDEX_ERROR * of_beta))
     if any(mode.name.startswith(("quasi-TE-", "quasi-TM-", "hybrid-")) for mode in modes):
         fractions = [mode.te_fraction for mode in modes]
         doubts = list(np.maximum(np.sqrt(errors), _FINEST_FRACTION))
@@ -86,11 +88,13 @@ def _mode_table(point: ModePoint, per: str) -> Table:
     if len({mode.lp for mode in modes if mode.lp}) > 1:
         columns.append(_delay_column(modes))
     if any(mode.mode_field_diameter for mode in modes):
-        unit, scale = ("um", 1e6) if point.wavelength < 1e-4 else ("mm", 1e3)
+        unit, scale = ("um", 1e6) if point.wavelength < _LONGEST_FOR_MICRONS else ("mm", 1e3)
         columns.append(column("MFD", unit, "mode_field_diameter", scale, np.sqrt(errors)))
         columns.append(column("A_eff", f"{unit}^2", "effective_area", scale**2, np.sqrt(errors)))
     if any(mode.dispersion is not None for mode in modes):
-        columns.append(column("D", "ps/(nm km)", "dispersion", 1e6, np.maximum(np.sqrt(errors), 1e-3)))
+        columns.append(
+            column("D", "ps/(nm km)", "dispersion", 1e6, np.maximum(np.sqrt(errors), _FINEST_DISPERSION))
+        )
     title = f"Modes at {engineering(point.frequency, 'Hz')} (wavelength {engineering(point.wavelength, 'm')})"
     if radius:
         title += f", bend radius {engineering(radius, 'm')}"
@@ -115,7 +119,7 @@ def _loss_column(modes: Sequence[Mode], per: str, length: float) -> Column:
 def _delay_column(modes: Sequence[Mode]) -> Column:
     """A multimode fibre's group delays, after that of its first mode."""
     delays = np.array([mode.group_index for mode in modes]) / C0 * 1e15
-    errors = 10 * np.array([mode.error for mode in modes]) * delays
+    errors = _GROUP_INDEX_ERROR * np.array([mode.error for mode in modes]) * delays
     return Column("delay", "ps/km", list(delays - delays[0]), list(errors + errors[0]), prefixed=False)
 
 

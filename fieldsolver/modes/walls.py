@@ -72,11 +72,11 @@ def wall_slowing(mesh: Mesh, frequency: float) -> float:
 
 
 def wall_matrices(
-    vectors: VectorSpace, frequency: float, mirrored: bool = False, lossless: bool = False
+    vectors: VectorSpace, frequency: float, transposed: bool = False, lossless: bool = False
 ) -> tuple[sparse.csr_matrix, ...]:
     """What metal adds to A, C and B, on the outer unknowns.
 
-    `mirrored` reverses each helix's pitch. `lossless` keeps only the reactance of solid walls.
+    `transposed` reverses each helix's pitch. `lossless` keeps only the reactance of solid walls.
     """
     mesh = vectors.space.mesh
     is_plain = np.array([r.medium.is_perfect and not (r.winding or r.medium.sheet) for r in mesh.regions])
@@ -94,7 +94,7 @@ def wall_matrices(
     if len((lips := slit_edges(mesh))[0]):
         rough_a, rough_b = _roughness_matrices(vectors, lips, frequency, lossless)
         wall_a, wall_b = wall_a + rough_a, wall_b + rough_b
-    helix_a, helix_c = _sheath_helix_matrices(vectors, frequency, mirrored)
+    helix_a, helix_c = _sheath_helix_matrices(vectors, frequency, transposed)
     return (wall_a + helix_a).tocsr(), helix_c.tocsr(), wall_b.tocsr()
 
 
@@ -161,7 +161,7 @@ def _along(
 
 
 def _sheath_helix_matrices(
-    vectors: VectorSpace, frequency: float, mirrored: bool
+    vectors: VectorSpace, frequency: float, transposed: bool
 ) -> tuple[sparse.csr_matrix, sparse.csr_matrix]:
     """A and C of the condition along a wire of pitch angle psi: E_phi cos(psi) + E_z sin(psi) = Zs J.
 
@@ -174,7 +174,7 @@ def _sheath_helix_matrices(
     for region, edges, pitch_angle in windings(mesh):
         with_e_phi, with_p, with_itself = vectors.sheet(edges, first_unknown, region.center)
         first_unknown += len(edges) * vectors.space.order
-        psi = -pitch_angle if mirrored else pitch_angle
+        psi = -pitch_angle if transposed else pitch_angle
         a = a + np.cos(psi) * (with_e_phi + with_e_phi.T)
         c = c + np.sin(psi) * (with_p - with_p.T)
         if not region.medium.is_perfect:

@@ -50,7 +50,7 @@ def _row_of(solved: ConvergedModes, mode: Mode) -> int:
 def _pml_warnings(solved: ConvergedModes, modes: list[Mode]) -> list[str]:
     pairs = solved.modes.pick(np.array([_row_of(solved, mode) for mode in modes]))
     fields, around = ModeFields.of(pairs.pencil, pairs.squares, pairs.vectors), solved.plan.surroundings
-    intensities = np.array([fields.pick([row]).element_intensities() for row in range(len(fields))])
+    intensities = fields.element_intensities()
     shares, tails = _shares_in_absorber(solved, modes, pairs, intensities)
     warnings = absorber_warnings(modes, shares, tails, cladding=around.slowest if around else 0.0)
     return warnings + (inward_wave_warnings(pairs.pencil, around, modes, intensities) if around else [])

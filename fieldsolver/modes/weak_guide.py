@@ -23,8 +23,10 @@ from fieldsolver.modes.media import permittivity, wavenumber
 from fieldsolver.modes.plan import SearchPlan
 
 _MOST_CONTRAST = 0.04  # (n1^2 - n2^2) / n1^2
-_MOST_LOWERING = 1.5  # the vector modes lie lower by up to this times the contrast, their height and 1 - b
-_ORDER = 2
+# The vector modes lie below the scalar one by up to this times the contrast, 1 - b, and the height of
+# n_eff^2 above the cladding. b is the normalised propagation constant: that height over n1^2 - n2^2.
+_MOST_LOWERING = 1.5
+_ORDER = 2  # of the elements
 _KRYLOV_VECTORS = 8  # enough for a mode that is well above its cutoff
 
 
@@ -32,6 +34,7 @@ def scalar_level(plan: SearchPlan, frequency: float, doubt: float) -> float | No
     """n_eff^2 of the first two modes, or a little less.
 
     None if the guide is not weak, or if its cladding or another mode is within `doubt` of their depth.
+    That depth is the largest n^2 less their n_eff^2.
     """
     mesh, around = plan.mesh, plan.surroundings
     if around is None or around.is_layered or mesh.curvature or (mesh.edge_region != NONE).any():

@@ -11,7 +11,7 @@ from fieldsolver.section.layout import Layout, Patch
 
 _OFF_CENTRE = 0.25  # of the guide's width: with its middle further from x = 0, it was not drawn about that
 _NOTABLE_SHIFT = 1e-4  # of the radius, and so of n_eff
-_ROUNDING = 1e-9
+_ROUNDING = 1e-9  # permittivities that differ by a smaller share are equal
 
 
 def assumption_warnings(layout: Layout, frequency: float) -> list[str]:

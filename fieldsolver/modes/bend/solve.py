@@ -30,8 +30,8 @@ _STEP_TOLERANCE = 1e-3  # on the way, only the fields' shapes matter
 _FIRST_STEP, _LEAST_STEP = 1 / 4, 1e-3  # of the curvature
 _SHORTER, _LONGER = 1 / 2, 1.7  # the next step, after one that failed and after one that did not
 _MOST_WORK, _STEPS = 200, (12, 30)  # steps times modes, within these bounds on the steps
-_ROUNDING = 1e-9
-_MOST_NAMED = 6
+_ROUNDING = 1e-9  # in sums of steps
+_MOST_NAMED = 6  # modes in one warning
 
 
 def bent_point(layout: Layout, request: ModeRequest, dispersion: bool) -> Point:

@@ -21,9 +21,7 @@ _SLOW = 1.0
 _PER_FREQUENCY, _PER_MODE = 0.05, 0.08
 _PER_MODE_ABOVE = 0.01  # it must resolve those above `near` as well
 _FOR_METAL, _FOR_DISPERSION, _FOR_ABSORBER = 2, 2, 6  # factors; an absorbing layer's own modes are ruled out
-_PER_MODE_AND_V = (
-    0.002  # the larger an open guide, the steeper the decay at its rim, and the closer its modes
-)
+_PER_MODE_AND_V = 0.002  # the larger an open guide, the steeper the decay at its rim and the closer its modes
 _QUICK_CUTOFFS = 12  # of a closed guide. In an open one, the first above zero already takes a second or two
 
 

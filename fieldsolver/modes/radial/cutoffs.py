@@ -113,10 +113,8 @@ def _converged(stack: Stack, count: int, tol: float) -> tuple[_Solved, np.ndarra
     floor += _CONTRAST_ROUNDING * stack.floor / (stack.top - stack.floor)
     history: History[_Solved] = History(tol)
     while solved.space.degree < HIGHEST_DEGREE:
-        space, former = (
-            RadialSpace(stack, solved.space.grid, solved.space.degree + DEGREE_STEP),
-            solved.squares,
-        )
+        former = solved.squares
+        space = RadialSpace(stack, solved.space.grid, solved.space.degree + DEGREE_STEP)
         solved = replace(
             solved, space=space, squares=_every_order(space, _SPARE_RANGE * solved.largest, count)
         )

@@ -8,12 +8,13 @@ from functools import cached_property, partial
 import numpy as np
 from scipy.special import kve
 
+from fieldsolver.constants import FREE_SPACE_IMPEDANCE
 from fieldsolver.fem.field import Field, Part, Pointwise, constant_part
 from fieldsolver.mesh.build import build_mesh
 from fieldsolver.mesh.mesh import Mesh, Region
 from fieldsolver.mesh.open_space import ring_distances
 from fieldsolver.modes.measure import standard_phase
-from fieldsolver.modes.radial.measure import FREE_SPACE_IMPEDANCE, Shape
+from fieldsolver.modes.radial.measure import Shape
 from fieldsolver.modes.radial.scan import decay_rates
 from fieldsolver.modes.radial.space import Profiles
 from fieldsolver.modes.radial.stack import Stack
@@ -27,6 +28,7 @@ _BATCH = 50_000  # points evaluated at once
 
 # The mesh to draw on.
 _EDGE_PHASE = 4  # radians along an edge
+_TINY_WAVENUMBER = 1e-9  # keeps the edge finite where nothing oscillates
 _SHORTEST_EDGE = 1 / 25  # of the largest radius, which bounds the number of triangles
 _FRAME, _RING_RATIO, _RING_GROWTH = 1.2, 1.6, 1.1
 _TAIL_DECAYS, _LEAST_REACH, _MOST_REACH = 9, 3, 1e6  # the rings' reach in nepers, and its bounds in radii
@@ -72,7 +74,8 @@ class Canvas:
             return np.inf
         transverse = np.abs(np.concatenate(own)[:, None] - self.squares).max()
         return (
-            max(_EDGE_PHASE / (stack.k * np.sqrt(transverse) + _OFF_AXIS), _SHORTEST_EDGE) * stack.guide.scale
+            max(_EDGE_PHASE / (stack.k * np.sqrt(transverse) + _TINY_WAVENUMBER), _SHORTEST_EDGE)
+            * stack.guide.scale
         )
 
 

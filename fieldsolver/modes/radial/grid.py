@@ -20,6 +20,7 @@ _PHASE_PER_DEGREE = 0.8  # radians across an element; the wavenumber then errs b
 _DECAYS_PER_DEGREE = 0.5  # nepers across the first element behind an interface
 _GROWTH = 3  # of successive elements, where the field dies or goes as a power of r
 _OPEN_GROWTH = 4  # in open space, where it is weak
+_LEAST_CUT_LENGTH = 1.5  # steps: cutting a shorter piece would leave a sliver
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,7 +86,7 @@ def _across_layer(
         for face in faces:
             near, far = sorted((abs(start - face), abs(end - face)))
             step = first + (_GROWTH - 1) * near
-            if far - near > step * 1.5:  # half as much again, so as to leave no sliver
+            if far - near > step * _LEAST_CUT_LENGTH:
                 cut = start + step if face <= start else end - step
                 return pieces(start, cut) + pieces(cut, end)
         if 0 < _GROWTH * start < end:

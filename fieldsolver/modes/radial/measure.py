@@ -9,12 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from fieldsolver.constants import C0, MU0
+from fieldsolver.constants import FREE_SPACE_IMPEDANCE
 from fieldsolver.modes.media import varies_with_frequency
 from fieldsolver.modes.radial.scan import Found
 from fieldsolver.modes.radial.space import Profiles, RadialSpace, Series
 
-FREE_SPACE_IMPEDANCE = MU0 * C0
 _STEP = 1e-5  # of the frequency, in a central difference: near eps^(1/3), where rounding equals truncation
 _LEAST_CURRENT = 1e-5  # Z_free |I|^2 / 2P: below it, a net current counts as none
 
@@ -115,9 +114,8 @@ def share_in_absorber(shape: Shape) -> float:
     """Of |E_t|^2. Open space absorbs only for a leaky mode."""
     if not shape.series.is_leaky:
         return 0.0
-    intensities = ((np.abs(shape.values.e_r) ** 2 + np.abs(shape.values.e_phi) ** 2) * shape.areas).sum(
-        axis=1
-    )
+    values = shape.values
+    intensities = ((np.abs(values.e_r) ** 2 + np.abs(values.e_phi) ** 2) * shape.areas).sum(axis=1)
     return float(intensities[shape.space.is_outside].sum() / intensities.sum())
 
 

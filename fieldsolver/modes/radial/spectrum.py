@@ -25,20 +25,20 @@ from fieldsolver.methods import Unsuited
 from fieldsolver.modes.radial.space import RadialSpace, Series
 
 _MOST_DENSE = 1600  # unknowns of e; the QR algorithm then takes some seconds
-_LEAST_SPARSE = 110  # with fewer it is the quicker
+_LEAST_SPARSE = 110  # with fewer, the QR algorithm is quicker than Arnoldi's method
 _FIRST_RITZ_VALUES = 2
-_UNKNOWNS_PER_RITZ_VALUE = 10  # for more of the spectrum than this, it is quicker again
+_UNKNOWNS_PER_RITZ_VALUE = 10  # for more of the spectrum than this, the QR algorithm is quicker too
 _MOST_RESTARTS = 10  # Arnoldi's method is slow to part a cluster, and the QR algorithm then takes over
 _RITZ_TOLERANCE = 1e-12
 _OFF_EIGENVALUE = 1e-12  # relative; keeps the matrix of inverse iteration regular
-_LEAST_INVERSE = 1e-100
+_LEAST_INVERSE = 1e-100  # stands in for an eigenvalue of zero, whose n_eff^2 is infinite
 _MOST_INVERSE_STEPS, _STILL = 8, 1e-10  # a unit vector that a step moves by less has converged
 
 
 @dataclass(frozen=True, kw_only=True)
 class Spectrum:
     squares: np.ndarray  # n_eff^2
-    is_real: bool  # the pencil is
+    is_real: bool  # the matrices are real, though eigenvalues may come in conjugate pairs
     coefficients: Callable[[int], np.ndarray]  # of one eigenvalue's field: (elements, functions)
 
 

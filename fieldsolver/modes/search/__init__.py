@@ -14,7 +14,7 @@
 4. A filter. An eigenpair is a mode only if it travels, and if it belongs to the guide rather than to the
    PML or to the layers round it (`filters`).
 
-`find.find_modes` chooses among five searches:
+`find.find_modes` chooses among six searches:
 
     request              module    ranked by          proof
     closed guide         closed    falling beta       disc

@@ -116,9 +116,8 @@ class _Drive:
         squares, floor = modes.squares, self._floor
         is_higher = (squares.real < floor) & (np.abs(squares.imag) < _LITTLE_LOSS * floor)
         rows, shares = best_carriers(np.where(is_higher, 0, amplitudes))
-        chosen = Eigenpairs(pencil=modes.pencil, squares=modes.squares[rows], vectors=modes.vectors[:, rows])
         rest = abs(len(amplitudes) - (np.abs(amplitudes) ** 2).sum())
-        return Carriers(modes=chosen, shares=shares, rest=float(rest))
+        return Carriers(modes=modes.pick(rows), shares=shares, rest=float(rest))
 
 
 def _iterate(pencil: Pencil, drive: _Drive, shift: complex) -> tuple[Eigenpairs, complex | None]:

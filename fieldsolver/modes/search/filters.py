@@ -65,12 +65,9 @@ def is_false_surface_wave(pairs: Eigenpairs, cladding: float) -> np.ndarray:
     """Far elements on unbounded metal are too long for its skin, and hold modes that lie wholly out there."""
     mesh = pairs.pencil.space.mesh
     distance = np.where(mesh.ring > 0, np.abs(mesh.points[mesh.triangles]).min(axis=1), 0)
-    fields, rates = (
-        ModeFields.of(pairs.pencil, pairs.squares, pairs.vectors),
-        np.sqrt(pairs.squares - cladding + 0j).real,
-    )
+    fields = ModeFields.of(pairs.pencil, pairs.squares, pairs.vectors)
+    rates = np.sqrt(pairs.squares - cladding + 0j).real
     is_false = np.zeros(len(pairs), dtype=bool)
-    for row, rate in enumerate(rates):
-        intensities = fields.pick([row]).element_intensities()
+    for row, (rate, intensities) in enumerate(zip(rates, fields.element_intensities(), strict=True)):
         is_false[row] = intensities[rate * distance > _DEAD_TAIL].sum() > _MOST_FAR_OUT * intensities.sum()
     return is_false

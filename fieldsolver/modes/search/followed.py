@@ -22,11 +22,13 @@ from fieldsolver.modes.search.shift_invert import shift_invert
 from fieldsolver.progress import report
 
 _HELD = 0.75  # of a straight field, by all modes found: the rest cannot outweigh one of a mixed pair
+_HELD_AGAIN = 0.9  # of what the modes held on the mesh before, where that was less
+_MOST_EXPECTED = 6  # modes at one shift, for which the Arnoldi block is sized
 _LEAST_OVERLAP = 0.1  # with less, a mode is no continuation
 _FAINT = 0.02  # a mode with less of every straight field is the PML's own
 _MOST_RITZ_VALUES = 90  # at one shift: by then only the PML's own modes are converging
 _OFFSET = 1e-3  # of the height above the cladding: the shift keeps off the eigenvalue itself
-_SAME = 1e-6  # of its distance from the shift: an eigenvalue that an earlier shift has found
+_SAME = 1e-6  # of its distance from the cladding's: an eigenvalue that an earlier shift has found
 _SAME_ROUNDED = 1e-10  # or of itself
 
 
@@ -39,7 +41,7 @@ def followed_modes(problem: Problem, straight: StraightModes, start: WarmStart) 
     expected = straight.indices * problem.pencil.k if start.scouted is None else start.scouted
     enough = np.full(len(expected), _HELD)
     if not is_first and start.held is not None:  # what a long search gave, a short one can give again
-        enough = np.minimum(enough, 0.9 * start.held)
+        enough = np.minimum(enough, _HELD_AGAIN * start.held)
     for row in np.flatnonzero(np.isfinite(expected)).tolist():
         if pool.held[row] < enough[row] or pool.lacks_a_mode_for(row, enough):
             pool.search(expected[row] ** 2, row, enough)
@@ -87,7 +89,7 @@ class _Pool:
             is_held = len(counts) and self.held[row] + overlaps[counts, row].sum() >= enough[row]
             return rows[counts] if is_held or len(ritz.values) > _MOST_RITZ_VALUES else None
 
-        iterate_until_chosen(shift_invert(problem.pencil, shift), min(len(enough), 6), choose)
+        iterate_until_chosen(shift_invert(problem.pencil, shift), min(len(enough), _MOST_EXPECTED), choose)
         self.modes = Eigenpairs.joined([self.modes, found[0]])
         self.overlaps = np.vstack([self.overlaps, found[1]])
 
@@ -100,9 +102,9 @@ class _Pool:
         """(modes, straight fields). A mode of the PML has little of its intensity where the samples lie."""
         straight, scale = self._straight, self._problem.pencil.space.mesh.scale
         samples = np.zeros((len(pairs), 2, len(straight.points)), dtype=complex)
-        fields = ModeFields.of(pairs.pencil, pairs.squares, pairs.vectors) if len(pairs) else None
-        if fields is not None:
-            totals = np.array([fields.pick([row]).element_intensities().sum() for row in range(len(pairs))])
+        if len(pairs):
+            fields = ModeFields.of(pairs.pencil, pairs.squares, pairs.vectors)
+            totals = fields.element_intensities().sum(axis=1)
             samples[..., self._is_inside] = fields.values(*self._places).e[..., 0].transpose(1, 0, 2)
             samples *= straight.root_areas / scale / np.sqrt(totals)[:, None, None]
         return straight.overlaps(samples)

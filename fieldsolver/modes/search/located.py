@@ -18,9 +18,8 @@ from fieldsolver.modes.search.shift_invert import shift_invert
 _MARGIN = 0.005  # under the last located mode: several times the error of a cheap solve
 _WIDEST_GROUP = 0.1  # from the shift to the first: further off, they converge no faster than from above
 
-_SHIFT_GRID = (
-    0.25  # of the margin. Twins of two parities then get one shift, and share their element matrices
-)
+# Of the margin: the shift is rounded to this, so that twins of two parities share their element matrices.
+_SHIFT_GRID = 0.25
 _TIE = 20  # tolerances, within which a twin of the last mode could lie under the shift
 _MOST_TWINS = 3  # beyond the modes that are wanted
 _MOST_STEPS = 10

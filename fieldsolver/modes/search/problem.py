@@ -9,6 +9,7 @@ import numpy as np
 
 from fieldsolver.fem.eigen import Ritz
 from fieldsolver.modes.eigenpairs import Eigenpairs
+from fieldsolver.modes.media import INDEX_ROUNDING
 from fieldsolver.modes.pencil import Pencil
 from fieldsolver.modes.plan import SearchPlan
 from fieldsolver.modes.request import LineWaves, StraightModes
@@ -27,7 +28,6 @@ _ABOVE_SLAB = 1e-4  # of the window: the mesh's error in a slab's own mode
 # A thin film's short-range plasmon widens the window without limit, while its long-range one nears the light
 # line. Over that line, the margin is then taken of no more than this share of its beta^2.
 _PLASMON_WINDOW = 0.02
-_ROUNDING = 1e-9  # squared indices that differ by a smaller share are equal
 
 _ITERATION_SHARE = 1e-3  # of the tolerance, that is left to the eigenvalue iteration
 _LEAST_RESIDUAL = 1e-10  # rounding allows no less
@@ -86,7 +86,7 @@ class Problem:
         window, radius = self.top - self.cladding, self.plan.radius
         if around.has_film or (around.is_layered and window > _WIDE_WINDOW / radius**2):
             is_light_line = not around.has_film and np.isclose(
-                around.slowest, max(around.media), rtol=_ROUNDING, atol=0
+                around.slowest, max(around.media), rtol=INDEX_ROUNDING, atol=0
             )
             if is_light_line and self.pencil.is_negative.any():
                 window = min(window, _PLASMON_WINDOW * self.cladding)

@@ -34,10 +34,8 @@ def roughly(problem: Problem) -> Problem:
 def scout(rough: Problem, start: WarmStart) -> WarmStart:
     """`rough` is the problem at SCOUT_ORDER."""
     is_open = rough.plan.is_open
-    if (
-        is_open and not rough.pencil.part.is_countable
-    ):  # nothing could prove that no mode lies above the shift
-        return start
+    if is_open and not rough.pencil.part.is_countable:
+        return start  # nothing could prove that no mode lies above the shift
     rough = replace(roughly(rough), count=1 if is_open else rough.count + _SPARE_MODES)
     findings = find_modes(rough, start)
     beta = np.sqrt(findings.modes.squares + 0j)

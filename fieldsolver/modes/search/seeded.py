@@ -153,7 +153,7 @@ def lie_in_core(problem: Problem, pairs: Eigenpairs) -> np.ndarray:
     if isinstance(core, Well):
         squares = (pencil.permittivity.real.max(axis=(0, 2)) / pencil.inverse_mu[:, 0]).real
         is_well, is_sink = wells_and_sinks(space.mesh, squares, core.barrier)
-        shares = np.array([fields.pick([row]).element_intensities() for row in range(len(pairs))])
+        shares = fields.element_intensities()
         shares /= shares.sum(axis=1, keepdims=True)
         is_held = (shares @ is_well > _LEAST_IN_WELL) & (shares @ is_sink < _MOST_IN_SINK)
         return is_held & (pairs.squares.real > core.floor * pencil.k**2)
