@@ -114,6 +114,13 @@ class Symmetry:
                 f"holds as written on both sides of {self._shown(line)}. Check that it is symmetric there."
             )
             self._scope.note(key, message)  # no refusal, since files must keep opening
+        entries = dict(zip(("xy", "xz", "yz"), medium.off_diagonal or (0, 0, 0), strict=True))
+        if odd := [name for name, value in entries.items() if value and line.axis in name]:
+            message = (
+                f"'{medium.name}' keeps its entry {odd[0]} on both sides of {self._shown(line)}, as one "
+                "crystal does. A mirror image would have the opposite sign: for that, draw both halves."
+            )
+            self._scope.note(key, message)
 
     def _shown(self, line: MirrorLine) -> str:
         return f"{line.axis} = {line.place / self._scope.unit_length:g} {self._scope.unit}"

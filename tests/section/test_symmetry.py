@@ -149,6 +149,15 @@ def test_what_has_no_such_symmetry_is_refused(shapes, keys, message):
         mirrored(*shapes, **keys)
 
 
+def test_a_turned_crystal_warns_that_it_is_not_mirrored():
+    def warnings(xy, yz):
+        materials = {"m": {"eps_r": [[4, xy, 0], [xy, 5, yz], [0, yz, 4]]}}
+        return "".join(mirrored(block(None, [0, 1], [0, 1], "m"), materials=materials).warnings)
+
+    assert "keeps its entry xy" in warnings(0.5, 0)
+    assert warnings(0, 0.5) == ""
+
+
 @pytest.mark.parametrize("key", ["delta_n", "k", "germania"])
 def test_a_graded_change_of_index_warns_that_it_is_not_mirrored(key):
     def warnings(coordinate, *shapes, **keys):

@@ -50,7 +50,7 @@ def refuse(message):
     ],
 )
 def test_each_kind_of_fault_is_seen(read, kind, tmp_path, monkeypatch):
-    monkeypatch.setattr(judge, "MAX_SECONDS", 0.05 if kind == "hang" else 10)
+    monkeypatch.setattr(judge, "MAX_SILENCE", 0.05 if kind == "hang" else 10)
     outcome = judge.judge(Reader("faulty", dict, read, places="a.txt: "), {"a.txt": b""}, tmp_path)
     assert outcome.verdict == "fault" and outcome.kind.startswith(kind)
 
