@@ -32,7 +32,7 @@ Changes = Mapping[str, float | str]  # the parameters of one point
 Record = dict[str, Any]
 
 GENERIC_NAME = re.compile(r"(.*)-\d+( .*)?")  # a mode known only by a running number, and its variant
-MODEL = 2  # marks a record: rises when results are corrected. Those of the first release have no mark
+MODEL = 3  # marks a record: rises when results are corrected. Those of the first release have no mark
 _TIGHT_TOLERANCE = 1e-8  # places an extreme to about its root, 1e-4
 
 
