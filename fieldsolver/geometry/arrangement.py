@@ -28,6 +28,9 @@ SNAP = 1e-7  # the tolerance, over the size of the smallest curve: anything near
 SMALLEST_FEATURE = 1e-8  # coordinates run out of digits for a smaller curve
 MOST_CROSSINGS = 200_000  # bounds the time that a pile of copies can take
 _LEAST_TOLERANCE = 1e-11  # stays above the rounding of a computed crossing
+# Where n curves meet at one place, their crossings make n^4 pairs. So many points are first thinned to one in
+# each cell of this share of the tolerance.
+_MOST_UNTHINNED, _THINNING_CELL = 500, 0.25
 _PAIRS_PER_REPORT = 100  # about a second, where they are tangled splines
 _ROUNDING = 2e-16  # of a coordinate
 # In tolerances. Two points that are each within one of the same place are one vertex; that vertex may
@@ -116,6 +119,9 @@ def _ends_and_crossings(
 
 def _snapped(points: np.ndarray, tolerance: float) -> np.ndarray:
     """The first point of each cluster of coincident ones."""
+    if len(points) > _MOST_UNTHINNED:
+        cells = np.round(points / (_THINNING_CELL * tolerance))
+        points = points[np.sort(np.unique(cells, return_index=True)[1])]
     pairs = Neighbours(points).within(points, _SAME_VERTEX * tolerance)
     cluster = connected_labels(len(points), *pairs)
     return points[np.unique(cluster, return_index=True)[1]]

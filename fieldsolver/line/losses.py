@@ -19,6 +19,8 @@ from fieldsolver.line.quasi_tm.carriers import (
     displacement_warnings,
     find_carriers,
     least_resistance,
+    metals_of,
+    with_displacement_error,
 )
 from fieldsolver.line.quasi_tm.rough_surface import has_rough_metal
 from fieldsolver.line.quasi_tm.solve import solve_quasi_tm
@@ -63,6 +65,7 @@ def with_losses(rlgc: RLGC, fields: LineFields, tol: float) -> LossyLine:
         axial = solve_quasi_tm(domain, frequencies, tol, carriers=carriers, least_resistance=least)
         rlgc = rlgc.with_series(axial.answer.series, axial.errors)
         fields = fields.with_impedance(axial.answer)
+    rlgc = with_displacement_error(rlgc, metals_of(domain.whole) - carriers)
 
     warnings = [*lay_warnings(fields.survey, domain.layout.lay_factor)]
     if len(screens) == MOST_SCREENS:

@@ -73,3 +73,8 @@ def test_winding_numbers_find_a_ring_even_beside_its_arcs():
     radii = np.array([0.2, 0.5 - 1e-9, 0.5 + 1e-9, 1 - 1e-9, 1 + 1e-9, 3])
     inside = encloses((halves, reverse((Arc.circular(0, 0.5),))), radii * np.exp(0.4j))
     assert inside.tolist() == [False, False, True, True, False, False]
+
+
+def test_many_curves_through_one_point_make_one_vertex_there():
+    spokes = [Segment(0.3 - turn, 0.3 + turn) for turn in np.exp(1j * np.linspace(0, 3, 120))]
+    assert len(arrange(spokes).vertices) == 2 * 120 + 1

@@ -79,4 +79,5 @@ def test_the_error_covers_the_inductance_that_a_poor_metals_displacement_current
     line = fs.solve_line(coax, 1e6, tol=1e-3, method=method)
     wanted = coax_inductance_at_dc(wire, bore, wall, 1) - line.R[0, 0, 0] * EPS0 / sigma
     assert line.L[0, 0, 0] == pytest.approx(wanted, rel=1.01 * line.error[0])
-    assert method != "mesh" or line.error[0] < 1e-3
+    assert line.L[0, 0, 0] != pytest.approx(wanted, rel=1e-3)
+    assert any("was not reached" in warning for warning in line.warnings)

@@ -10,11 +10,12 @@ import numpy as np
 from fieldsolver.line.eddy_mesh import spreads_without_end
 from fieldsolver.line.multipole.radial import LARGEST_ARGUMENT
 from fieldsolver.line.multipole.section import WireSection
-from fieldsolver.line.quasi_tm.carriers import carries, displaces
+from fieldsolver.line.quasi_tm.carriers import carries, displacing
 from fieldsolver.line.rlgc import RLGC
 from fieldsolver.methods import Unsuited
 from fieldsolver.section.layout import Layout
 
+_MOST_DISPLACED = 0.02  # displacement over conduction current in metal: less is only added to the error
 # What is understood here. Whatever is added to these classes is left to the mesh until it is listed.
 _MODELLED = {
     "Layout": {"ground", "floating", "circuits", "quads", "systems", "lay_factor"},
@@ -67,7 +68,7 @@ def check_frequencies(section: WireSection, frequencies: np.ndarray) -> None:
 def check_axial_currents(section: WireSection, metal_alone: RLGC, tol: float) -> None:
     """Where the mesh would solve for a current outside the metal, or a displacement current within it."""
     root, highest = section.root, float(metal_alone.frequency.max())
-    if metals := [metal for metal in section.real_metals if displaces(metal, highest, tol)]:
+    if metals := displacing(section.real_metals, metal_alone, least=_MOST_DISPLACED):
         raise Unsuited(f"the displacement current in '{metals[0].name}' counts at {highest:g} Hz")
     media = dict.fromkeys([root.medium, *(p.medium for p in section.layout.patches if not p.conductor)])
     if len(section.dielectrics) == 1 and not section.real_metals:

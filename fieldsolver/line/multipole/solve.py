@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from fieldsolver.constants import EPS0
@@ -20,7 +18,7 @@ from fieldsolver.line.multipole.matrices import Matrices, solve_statics
 from fieldsolver.line.multipole.peaks import peaks_of
 from fieldsolver.line.multipole.scope import check_axial_currents, check_frequencies, check_layout
 from fieldsolver.line.multipole.section import WireSection
-from fieldsolver.line.quasi_tm.carriers import displaced_inductance
+from fieldsolver.line.quasi_tm.carriers import with_displacement_error
 from fieldsolver.line.read_only import frozen
 from fieldsolver.line.rlgc import RLGC, SeriesMatrices, ShuntMatrices
 from fieldsolver.line.solve import LineSolution, Screen, static_line_of
@@ -58,8 +56,7 @@ def solve_by_multipoles(
         rlgc = rlgc.with_series(SeriesMatrices(*series.answer.matrices), series.errors)
     if len(frequencies):
         check_axial_currents(section, rlgc, sweep_tol)
-        left_out = [displaced_inductance(metal, rlgc) for metal in section.real_metals]
-        rlgc = replace(rlgc, error=rlgc.error + np.max(left_out, axis=0, initial=0))
+        rlgc = with_displacement_error(rlgc, section.real_metals)
 
     fields = MultipoleFields(
         section=section,

@@ -5,6 +5,9 @@ The conduction current of a named conductor is always solved for, so a metal is 
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from dataclasses import replace
+
 import numpy as np
 
 from fieldsolver.constants import EPS0
@@ -23,6 +26,7 @@ _MOST_DISPLACEMENT = 3
 _INSULATING = 1e-6  # S/m, below the driest ground: an unbounded medium with less is no return path
 _FAR_FIELD_AREA = 10  # in areas of the section: what a dipole's field adds to it, out to a skin depth
 _TOLERANCE_MARGIN = 10  # each medium that is left out must matter this far below the tolerance
+_DISPLACEMENT_MARGIN = 2  # so that the larger of that error and the solve's own covers their sum
 _LEAST_SERIES_SHARE = 1e-2  # of the loss in G: a smaller R is measured against this, as it may be zero
 _LEAST_LOSS = 1e-8  # and so is a smaller R / |Z|
 
@@ -48,20 +52,14 @@ def conducting_media(whole: Mesh) -> list[Medium]:
 
 
 def find_carriers(whole: Mesh, metal_alone: RLGC, tol: float) -> frozenset[Medium]:
-    highest = float(metal_alone.frequency.max())
-    metals = [
-        medium
-        for medium in _metals(whole)
-        if displaces(medium, highest, tol)
-        or displaced_inductance(medium, metal_alone).max() > tol / _TOLERANCE_MARGIN
-    ]
+    metals = displacing(metals_of(whole), metal_alone, least=tol / _TOLERANCE_MARGIN)
     return frozenset(metals) | _carrying_media(whole, metal_alone, tol)
 
 
 def displacement_warnings(mesh: Mesh, frequency: float) -> list[str]:
     """For the metals that are dielectrics at this frequency."""
     limits = {
-        medium.name: _MOST_DISPLACEMENT / (2 * np.pi * medium.relaxation_time) for medium in _metals(mesh)
+        medium.name: _MOST_DISPLACEMENT / (2 * np.pi * medium.relaxation_time) for medium in metals_of(mesh)
     }
     return [
         f"Above {engineering(limit, 'Hz', 2)} '{name}' is more a dielectric than a metal, and most of its "
@@ -71,7 +69,7 @@ def displacement_warnings(mesh: Mesh, frequency: float) -> list[str]:
     ]
 
 
-def _metals(mesh: Mesh) -> set[Medium]:
+def metals_of(mesh: Mesh) -> set[Medium]:
     return {region.medium for region in mesh.regions if region.conductor and _is_metal(region.medium)}
 
 
@@ -80,20 +78,21 @@ def _is_metal(medium: Medium) -> bool:
     return METAL_SIGMA <= medium.sigma < np.inf and not medium.london_depth
 
 
-def displaces(medium: Medium, frequency: float, tol: float) -> bool:
-    """Whether it is a metal whose displacement current counts."""
-    return _is_metal(medium) and 2 * np.pi * frequency * medium.relaxation_time > tol / _TOLERANCE_MARGIN
+def displacing(media: Iterable[Medium], metal_alone: RLGC, *, least: float) -> list[Medium]:
+    """The metals whose displacement current is over this share of their conduction current."""
+    omega = 2 * np.pi * metal_alone.frequency.max()
+    return [medium for medium in media if _is_metal(medium) and omega * medium.relaxation_time > least]
 
 
-def displaced_inductance(medium: Medium, metal_alone: RLGC) -> np.ndarray:
-    """The share of L that a metal's displacement current may take: R becomes R / (1 + j omega eps / sigma).
+def with_displacement_error(rlgc: RLGC, ohmic: Iterable[Medium]) -> RLGC:
+    """For metals that were solved with no displacement current, which would divide Z by 1 + j omega tau.
 
-    That is little of Z, but much of L in a thin wire far below its skin effect.
+    With tau = eps / sigma, that takes R tau from L: a notable share in a wire of a few nanometres.
     """
-    if not _is_metal(medium):
-        return np.zeros(len(metal_alone.frequency))
-    share = medium.relaxation_time * largest_entries(metal_alone.R) / largest_entries(metal_alone.L)
-    return np.where(metal_alone.frequency > 0, share, 0)
+    tau = max((medium.relaxation_time for medium in ohmic if _is_metal(medium)), default=0.0)
+    omega = 2 * np.pi * rlgc.frequency
+    rate = np.where(omega > 0, np.maximum(omega, largest_entries(rlgc.R) / largest_entries(rlgc.L)), 0)
+    return replace(rlgc, error=np.maximum(rlgc.error, np.minimum(_DISPLACEMENT_MARGIN * tau * rate, 1)))
 
 
 def carries(medium: Medium, metal_alone: RLGC, tol: float, *, area: float, is_unbounded: bool) -> bool:
