@@ -31,7 +31,7 @@ _LEAST_TOLERANCE = 1e-11  # stays above the rounding of a computed crossing
 # Where n curves meet at one place, their crossings make n^4 pairs. So many points are first thinned to one in
 # each cell of this share of the tolerance.
 _MOST_UNTHINNED, _THINNING_CELL = 500, 0.25
-_PAIRS_PER_REPORT = 100  # about a second, where they are tangled splines
+_PAIRS_PER_REPORT = 20  # a few seconds at most, where they are tangled splines
 _ROUNDING = 2e-16  # of a coordinate
 # In tolerances. Two points that are each within one of the same place are one vertex; that vertex may
 # then lie one more from a curve that passed through the other point.

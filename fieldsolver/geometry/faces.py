@@ -23,6 +23,7 @@ from fieldsolver.geometry.gaps import stretched
 from fieldsolver.geometry.graphs import connected_labels
 from fieldsolver.geometry.measures import boxes_of, enclosed_area, ends, length
 from fieldsolver.geometry.winding import encloses
+from fieldsolver.progress import report
 
 OUTSIDE = 0  # the face that has no bound
 MOST_MEETINGS = 20_000  # of curves away from their ends: a section has few, and exploded hatching many
@@ -54,7 +55,9 @@ class Faces:
         for piece in self.pieces:
             part = curves[piece.owners[0].curve].part(*piece.span)
             self._curves += [part, part.reversed()]
+        report(f"outlines: joining {len(self.pieces):,} pieces")
         self._next = self._successors()
+        report("outlines: finding the regions between them")
         face, self.areas = self._faces()
         self.sides = face.reshape(-1, 2)  # the faces to the left and to the right of each piece
         self._edges_of: list[list[int]] = [[] for _ in self.areas]
