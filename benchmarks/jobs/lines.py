@@ -89,9 +89,13 @@ def _large_cable(bench: Bench, name: str, *, against: str, most: float, gigabyte
 
 def large_sweep(bench: Bench) -> Iterator[Row]:
     ours = bench.here("ours.large_sweep", name="50 pairs", frequencies="1kHz:10MHz:20:log", tol=1e-4)
-    statics = bench.here("ours.capacitance", name="50 pairs", tol=1e-4, method="mesh")
+    statics = bench.released("ours.large_cable", name="50 pairs", tol=1e-4)
     yield Row(
-        "50 pairs at 20 frequencies to 1e-4", ours.by_estimate(1e-4), "their statics on the mesh", statics, 1
+        "50 pairs at 20 frequencies to 1e-4",
+        ours.by_estimate(1e-4),
+        "their statics in the release",
+        statics,
+        1,
     )
 
 

@@ -17,7 +17,7 @@ Where symmetry makes several samples of one solve, they are left out together, a
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -47,6 +47,13 @@ class _Interpolant:
     weighted: np.ndarray  # w E^H: (term, sample)
     inverse_kernel: np.ndarray
 
+    def conjugate(self) -> _Interpolant:
+        return _Interpolant(
+            wavenumbers=-self.wavenumbers,
+            weighted=self.weighted.conj(),
+            inverse_kernel=self.inverse_kernel.conj(),
+        )
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class _EntryFit:
@@ -66,11 +73,11 @@ class _EntryFit:
         return np.unique(self.shared_terms)
 
     @cached_property
-    def weighted(self) -> np.ndarray:
-        """(term, sample), with those of one wavenumber added up. Only the last fit of a search needs it."""
-        places = np.searchsorted(self.terms, self.shared_terms)
-        summing = sparse.csr_matrix((np.ones(len(places)), (places, np.arange(len(places)))))
-        return summing @ self.interpolant.weighted
+    def summing(self) -> sparse.csr_matrix:
+        """From the interpolant's terms to `terms`: it adds up those of one wavenumber."""
+        order = np.argsort(self.shared_terms, kind="stable")
+        starts = np.append(np.searchsorted(self.shared_terms[order], self.terms), len(order))
+        return sparse.csr_matrix((np.ones(len(order)), order, starts), shape=(len(self.terms), len(order)))
 
     def misses(self, matrices: np.ndarray, images: int) -> np.ndarray:
         """How far the entries at each sample lie from the series without it and its images."""
@@ -92,7 +99,7 @@ class FourierFit:
         self.images = images
         self.basis, orders = symmetrical_components(rotors, n)
         entries = entries_by_kind(rotors, orders)
-        interpolants = [_interpolant(rotors, kind, angles) for kind in entries]
+        interpolants = _interpolants(rotors, entries, angles)
 
         # Terms that vary alike along the cable become one, and each has its opposite.
         resolution = _SAME_WAVENUMBER * max(abs(rotor.rate) for rotor in rotors)
@@ -131,7 +138,8 @@ class FourierFit:
         for fit in self._fits:
             is_chosen = place[fit.terms] >= 0
             places = np.concatenate([place[fit.terms][is_chosen], len(chosen) + np.arange(len(weights))])
-            rows = [fit.weighted[is_chosen], weights[:, fit.terms] @ fit.weighted]
+            weighted = fit.interpolant.weighted
+            rows = [fit.summing[is_chosen] @ weighted, weights[:, fit.shared_terms] @ weighted]
             maps.append((fit, places, _product(np.concatenate(rows), fit.inverse_kernel)))
 
         def of(samples: np.ndarray) -> np.ndarray:
@@ -149,7 +157,7 @@ class FourierFit:
         given, largest = self.to_sequences(samples), np.zeros(len(self.wavenumbers))
         for fit in self._fits:
             amplitudes = fit.inverse_kernel @ fit.of(given).reshape(len(given), -1)
-            sizes = np.abs(fit.weighted @ amplitudes).max(axis=1)
+            sizes = np.abs(fit.summing @ (fit.interpolant.weighted @ amplitudes)).max(axis=1)
             largest[fit.terms] = np.maximum(largest[fit.terms], sizes)
         return largest
 
@@ -196,9 +204,23 @@ def _product(left: np.ndarray, right: np.ndarray) -> np.ndarray:
     )
 
 
+def _interpolants(
+    rotors: Sequence[Rotor], kinds: Iterable[EntryKind], angles: np.ndarray
+) -> list[_Interpolant]:
+    """A transposed entry holds the opposite harmonics, so its interpolant is the conjugate."""
+    found: dict[EntryKind, _Interpolant] = {}
+    for kind in kinds:
+        opposite = tuple(-order % rotor.folds for rotor, order in zip(rotors, kind.orders, strict=True))
+        transposed = found.get(EntryKind(orders=opposite, is_moved=kind.is_moved))
+        found[kind] = transposed.conjugate() if transposed else _interpolant(rotors, kind, angles)
+    return list(found.values())
+
+
 def _interpolant(rotors: Sequence[Rotor], kind: EntryKind, angles: np.ndarray) -> _Interpolant:
     harmonics, ranks = lowest_harmonics(rotors, kind, _TERMS_PER_SAMPLE * len(angles))
-    waves = _DECAY ** ranks[:, None] * np.ones(len(angles), dtype=complex)  # (E sqrt(w))^H
+    root_weights = _DECAY ** ranks[:, None]
+    waves = np.empty((len(ranks), len(angles)), dtype=complex)  # (E sqrt(w))^H
+    waves[:] = root_weights
     for turns, orders in zip(angles.T, harmonics.T, strict=True):
         if orders.any():
             distinct, places = np.unique(orders, return_inverse=True)
@@ -210,6 +232,6 @@ def _interpolant(rotors: Sequence[Rotor], kind: EntryKind, angles: np.ndarray) -
         kernel = waves.conj().T @ waves
     return _Interpolant(
         wavenumbers=harmonics @ np.array([rotor.rate for rotor in rotors]),
-        weighted=_DECAY ** ranks[:, None] * waves,
+        weighted=np.multiply(waves, root_weights, out=waves),
         inverse_kernel=np.linalg.inv(kernel + _NOISE**2 * np.eye(len(angles))),
     )
